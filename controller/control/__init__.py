@@ -1,0 +1,1 @@
+"""From snapshot to decision. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""Market rules, as pure functions."""

@@ -1,0 +1,16 @@
+"""Settings of the regulation service."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from controller.site.equipment import DeviceSettings
+from controller.site.fields import Positive, Section
+
+
+class RegulationSettings(Section):
+    """Following a grid operator's regulation signal."""
+
+    capacity_kw: Positive = Field(description="Power that a signal of 1 asks for.")
+    soc_control: Literal["follow"] = Field("follow", description="How scarce energy is spent.")
+    signal: DeviceSettings | None = Field(None, description="The gateway that holds the signal.")

@@ -1,0 +1,1 @@
+"""Registers and wires: links, codec, profiles, SunSpec and devices."""

@@ -1,0 +1,1 @@
+"""The bench: plant physics, emulators, faults, runners and reports."""
