@@ -1,0 +1,1 @@
+"""What a bench run leaves behind: series, summary and verdict."""

@@ -1,0 +1,79 @@
+"""Everything a runner hands over when a run ends."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controller.site.storage import UnitSettings
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that the controller or the bench reported."""
+
+    time_s: float
+    level: str  # info, warning or alarm
+    source: str
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True)
+class FaultSpan:
+    """A fault that the bench injected."""
+
+    start_s: float
+    end_s: float | None  # None: it lasts to the end of the run
+    target: str
+    kind: str
+
+
+@dataclass(frozen=True)
+class TraceInfo:
+    """Where a trace came from."""
+
+    name: str
+    label: str  # the file's name
+    synthetic: bool
+    sha256: str | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One run, however it ended."""
+
+    scenario: str
+    mode: str  # simulate, lockstep or realtime
+    period_s: float
+    deadline_ms: float
+    units: dict[str, UnitSettings]
+    regulation_kw: float | None
+    start: datetime | None
+    timezone: str
+    seed: int
+    settings: tuple[str, ...]  # the --set options
+    input_hashes: dict[str, str]
+    traces: list[TraceInfo]
+    columns: dict[str, NDArray[np.float64]]  # of series.csv; request_kw is NaN in a trace's gap
+    timing_us: dict[str, NDArray[np.float64]]  # per tick, whichever were measured
+    deadline_misses: int | None  # None without a wire
+    fallbacks: int
+    loss_kwh: dict[str, float]
+    events: list[Event]
+    faults: list[FaultSpan]
+    extra: dict[str, Any]  # further sections of the summary
+    wall_s: float
+    ending: str  # complete, interrupted or controller died
+    last_words: str
+
+    @property
+    def ticks(self) -> int:
+        return len(self.columns["time_s"])
+
+    @property
+    def duration_s(self) -> float:
+        return self.ticks * self.period_s
