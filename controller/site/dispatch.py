@@ -10,5 +10,7 @@ from controller.site.fields import Section
 class DispatchSettings(Section):
     """How a request is shared among the units."""
 
-    method: Literal["qp"] = Field("qp", description="The sharing rule.")
+    method: Literal["qp", "participation", "master-slave", "low-pass"] = Field(
+        "qp", description="The sharing rule."
+    )
     solver: Literal["daqp", "ecos"] = Field("daqp", description="The QP's solver.")

@@ -12,5 +12,7 @@ class RegulationSettings(Section):
     """Following a grid operator's regulation signal."""
 
     capacity_kw: Positive = Field(description="Power that a signal of 1 asks for.")
-    soc_control: Literal["follow"] = Field("follow", description="How scarce energy is spent.")
+    soc_control: Literal["score", "follow", "moving-average"] = Field(
+        "score", description="How scarce energy is spent."
+    )
     signal: DeviceSettings | None = Field(None, description="The gateway that holds the signal.")

@@ -1,0 +1,1 @@
+"""Services: each turns what the site sees into a request for power."""
