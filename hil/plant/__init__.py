@@ -1,0 +1,1 @@
+"""The plant: physics of its own, richer than the controller's model."""

@@ -1,0 +1,105 @@
+"""One storage unit of the plant: a pack behind a converter."""
+
+from controller.site.storage import UnitSettings
+from hil.plant.pack import Pack
+from hil.plant.settings import UnitPhysics
+from hil.plant.sizing import size_unit
+
+
+class PlantUnit:
+    """The truth about a unit. It stops at its physical ends, not at the site's SoC limits.
+
+    Positive power and current are discharge. Limits are positive in both directions.
+    """
+
+    __slots__ = (
+        "_converter",
+        "_converter_loss_kwh",
+        "_pack",
+        "_rated_kw",
+        "_running",
+        "charge_limit_kw",
+        "discharge_limit_kw",
+        "power_kw",
+        "soc",
+    )
+
+    def __init__(self, settings: UnitSettings, physics: UnitPhysics, soc: float) -> None:
+        self._converter, design = size_unit(settings, physics)
+        self._pack = Pack(design, soc)
+        self._rated_kw = settings.power_kw
+        self._converter_loss_kwh = 0.0
+        self._running = False
+        self.power_kw = 0.0  # AC, at the end of the last step
+        self._take_stock()
+
+    def advance(self, target_kw: float, duration_s: float, running: bool = True) -> float:
+        """Move towards an AC setpoint, and return the mean AC power of the step."""
+        if duration_s <= 0:
+            return self.power_kw
+        converter = self._converter
+        if running:
+            # Comparisons, as min() and max() would double the cost of these lines.
+            low_kw, high_kw, start_kw = (
+                -self.charge_limit_kw,
+                self.discharge_limit_kw,
+                self.power_kw,
+            )
+            mean_kw, end_kw = converter.follow(
+                low_kw if start_kw < low_kw else high_kw if start_kw > high_kw else start_kw,
+                low_kw if target_kw < low_kw else high_kw if target_kw > high_kw else target_kw,
+                duration_s,
+            )
+            asked_kw = converter.dc_kw(mean_kw)
+        else:
+            mean_kw = end_kw = asked_kw = 0.0
+
+        given_kw = self._pack.draw(asked_kw, duration_s)
+        if running and given_kw != asked_kw:
+            # The store reached an end within the step. The grid now feeds the standby draw.
+            mean_kw, end_kw = converter.ac_kw(given_kw), converter.ac_kw(0.0)
+        self._converter_loss_kwh += (given_kw - mean_kw) * duration_s / 3600
+        self._running = running
+        self.power_kw = end_kw
+        self._take_stock()
+        return mean_kw
+
+    def _take_stock(self) -> None:
+        pack, rated_kw = self._pack, self._rated_kw
+        self.soc = pack.soc
+        if pack.design.low_soc <= pack.soc <= pack.design.high_soc:
+            self.charge_limit_kw = self.discharge_limit_kw = rated_kw
+            return
+        charge_kw = -self._converter.ac_kw(pack.power_kw(-pack.charge_limit_a()))
+        discharge_kw = self._converter.ac_kw(pack.power_kw(pack.discharge_limit_a()))
+        self.charge_limit_kw = min(charge_kw, rated_kw)
+        self.discharge_limit_kw = min(max(discharge_kw, 0.0), rated_kw)
+
+    @property
+    def stored_kwh(self) -> float:
+        return self.soc * self._pack.design.energy_kwh
+
+    @property
+    def loss_kwh(self) -> float:
+        """All losses so far, standby and leakage included."""
+        return self._converter_loss_kwh + self._pack.loss_kwh
+
+    @property
+    def dc_power_kw(self) -> float:
+        return self._converter.dc_kw(self.power_kw) if self._running else 0.0
+
+    @property
+    def current_a(self) -> float:
+        return self._pack.current_a(self.dc_power_kw)
+
+    @property
+    def voltage_v(self) -> float:
+        return self._pack.terminal_v(self.current_a)
+
+    @property
+    def charge_limit_a(self) -> float:
+        return self._pack.charge_limit_a()
+
+    @property
+    def discharge_limit_a(self) -> float:
+        return self._pack.discharge_limit_a()
