@@ -150,7 +150,8 @@ def _similarity(u_windows: Array, y_windows: Array) -> Array:
     pearson = np.einsum("iw,ikw->ik", u, y[shifted]) / np.where(norms == 0, 1.0, norms)
     by_slope = 1 - np.abs((u @ _SLOPE_WEIGHTS)[:, None] - (y @ _SLOPE_WEIGHTS)[shifted])
     is_flat = u_norm / np.sqrt(_WINDOW) < _FLAT_DEVIATION
-    return np.clip(np.where(is_flat, by_slope, pearson), 0.0, 1.0)
+    similarity: Array = np.where(is_flat, by_slope, pearson)
+    return similarity.clip(0.0, 1.0)
 
 
 def _centred(windows: Array) -> Array:

@@ -9,9 +9,9 @@ from hil.synthetic import coloured_noise, regulation_signal
 DAY_S = 86400
 
 
-def band_variances(days):
-    """Variance between neighbouring periods, averaged over days."""
-    power = np.abs(np.fft.rfft(days * np.hanning(43200), axis=1)) ** 2
+def band_densities(days):
+    """Power density between neighbouring periods, averaged over days."""
+    power = np.abs(np.fft.rfft(days, axis=1)) ** 2
     frequency_hz = np.fft.rfftfreq(43200, 2.0)
     edges_hz = 1 / np.array([14400, 1800, 600, 240, 120, 60, 30])
     return np.array(
@@ -27,7 +27,7 @@ def test_it_resembles_the_recorded_days(shared_data):
     assert np.abs(np.diff(made)).mean() == pytest.approx(np.abs(np.diff(real)).mean(), rel=0.12)
     assert np.abs(made).mean() == pytest.approx(np.abs(real).mean(), rel=0.1)
     assert np.mean(np.abs(made) > 0.99) == pytest.approx(np.mean(np.abs(real) > 0.99), abs=0.05)
-    assert band_variances(made) == pytest.approx(band_variances(real), rel=0.35)
+    assert band_densities(made) == pytest.approx(band_densities(real), rel=0.35)
 
 
 @pytest.mark.parametrize("duration_s", [0, 2, 600, 8192, 9000])

@@ -1,0 +1,1 @@
+"""Ageing and cost models."""

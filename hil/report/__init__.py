@@ -1,0 +1,1 @@
+"""Offline HTML pages: `plots` and `page` are general, the rest fill them."""

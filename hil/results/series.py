@@ -1,0 +1,39 @@
+"""series.csv: the plant's truth, one row per tick."""
+
+import csv
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Columns = Mapping[str, NDArray[np.float64]]
+
+_CELLS_PER_WRITE = 200_000
+
+
+def as_written(columns: Columns) -> dict[str, NDArray[np.float64]]:
+    """Round as the file does, so that figures computed from either are the same."""
+    # Adding zero turns -0.0 into 0.0.
+    return {
+        name: np.round(np.asarray(values, dtype=np.float64), 4 if name.endswith("_kw") else 6) + 0.0
+        for name, values in columns.items()
+    }
+
+
+def write_series(columns: Columns, path: Path) -> None:
+    """Write columns that `as_written` has rounded. NaN becomes an empty cell."""
+    row_format = ",".join(["%.15g"] * len(columns)) + "\n"
+    rows = max(map(len, columns.values()), default=0)
+    rows_per_write = max(1, _CELLS_PER_WRITE // len(columns))
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(map(_as_text, columns))
+        for first in range(0, rows, rows_per_write):
+            block = np.column_stack([c[first : first + rows_per_write] for c in columns.values()])
+            text = row_format * len(block) % tuple(block.ravel().tolist())
+            file.write(text.replace("nan", ""))
+
+
+def _as_text(name: str) -> str:
+    """Keep a spreadsheet from reading a unit's name as a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

@@ -1,0 +1,94 @@
+"""A run's summary on the terminal."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hil.results import wording
+from hil.results.wording import counted, duration, microseconds, number
+
+_STYLES = {"good": "bold green", "bad": "bold red", "warning": "bold yellow", "plain": "bold"}
+
+
+def plain_console() -> Console:
+    """Users' names may hold brackets and colons, which are not markup."""
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def print_summary(summary: Mapping[str, Any], out: Path) -> None:
+    console, verdict = plain_console(), wording.verdict_of(summary)
+    console.print(Text.assemble((verdict.word, _STYLES[verdict.tone]), "  ", verdict.reason))
+    for failure in verdict.details:
+        console.print(f"  {failure}", style="red", soft_wrap=True)
+    if summary["last_words"]:
+        console.print(f"The controller's last words:\n{summary['last_words']}", soft_wrap=True)
+    if notice := wording.synthetic_notice(summary):
+        console.print(notice, style="yellow")
+    console.print()
+    console.print(labelled(_facts(summary)))
+    console.print()
+    if any(summary["timing"].get(name) for name in wording.MEASURES):
+        console.print(_timing_table(summary["timing"]))
+        console.print()
+    console.print(f"Report: {out / 'report.html'}", soft_wrap=True)
+
+
+def labelled(rows: list[tuple[str, str]]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
+def score_rows(score: Mapping[str, Any] | None, label: str = "") -> list[tuple[str, str]]:
+    if score is None:
+        return [("Score", f"none. {wording.NO_SCORE}")]
+    parts = ", ".join(f"{part} {score[part]:.3f}" for part in ("correlation", "delay", "precision"))
+    return [
+        ("Score", f"{score['composite']:.3f}{label} ({parts})"),
+        ("2025 rule", f"{score['rule_2025']:.3f}; {score['rule_2025_10s']:.3f} shifted by 10 s"),
+        ("Mileage", f"{score['mileage']:.1f} per scored hour"),
+    ]
+
+
+def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    timing, wear = summary["timing"], summary["wear"]
+    run = f"{summary['scenario']}, {duration(summary['duration_s'])}, "
+    rows = [("Run", run + wording.MODES[summary["mode"]])]
+    if summary["regulation_kw"]:
+        rows += score_rows(summary["score"], " synthetic" if summary["synthetic"] else "")
+
+    ticks = [f"{timing['ticks']:,}"]
+    if timing["deadline_misses"] is not None:
+        ticks.append(counted(timing["deadline_misses"], "deadline miss", "deadline misses"))
+    ticks.append(counted(timing["fallbacks"], "fallback"))
+    if timing["speed"]:
+        ticks.append(f"{number(timing['speed'])}× real time")
+    rows.append(("Ticks", "; ".join(ticks)))
+
+    if (years := wear["first_replacement_years"]) is not None:
+        unit = wear["first_replacement_unit"]
+        rows.append(
+            ("Wear", f"first replacement after {number(years)} years of this duty ({unit})")
+        )
+    if summary["events"]:
+        rows.append(
+            ("Events", f"{len(summary['events']):,}; {counted(summary['alarms'], 'alarm')}")
+        )
+    return rows
+
+
+def _timing_table(timing: Mapping[str, Any]) -> Table:
+    table = Table("Time per tick", box=None, pad_edge=False)
+    for heading in ("p50", "p99", "max"):
+        table.add_column(heading, justify="right")
+    for name, label in wording.MEASURES.items():
+        if spread := timing.get(name):
+            table.add_row(label, *(microseconds(spread[key]) for key in ("p50", "p99", "max")))
+    return table
