@@ -104,7 +104,7 @@ def _score_tiles(summary: Summary) -> list[Tile]:
         Tile(
             f"October 2025 rule{label}",
             f"{score['rule_2025']:.3f}",
-            f"{score['rule_2025_10s']:.3f} with the response shifted by 10 s",
+            f"{score['rule_2025_10s']:.3f} against the signal of 10\N{NO-BREAK SPACE}s earlier",
         ),
     ]
 
@@ -128,5 +128,5 @@ def _wear_tiles(summary: Summary) -> list[Tile]:
     wear = summary["wear"]
     if (years := wear["first_replacement_years"]) is None:
         return []
-    note = f"{wear['first_replacement_unit']}, if this duty went on without a break"
-    return [Tile("First replacement", f"{number(years)} years", note)]
+    note = f"{wear['first_replacement_unit']} is first, at this duty around the clock"
+    return [Tile("Years to replacement", number(years), note)]

@@ -57,7 +57,7 @@ def hourly_scores(summary: Summary) -> list[Plot]:
         note=f"The lowest is {worst['composite']:.3f}, in hour {worst['hour']}. "
         f"The signal's mileage averages {summary['score']['mileage']:.1f} an hour.",
         marks={part: [h[part] for h in hours] for part in ("correlation", "delay", "precision")},
-        levels=[Level(QUALIFYING_SCORE, f"qualifies at {QUALIFYING_SCORE}")],
+        levels=[Level(QUALIFYING_SCORE, "pass mark")],
         y_range=(0, 1.05),
     )
     return [plot]

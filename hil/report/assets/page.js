@@ -2,12 +2,12 @@
 // as many points as the visible stretch needs.
 "use strict";
 
-const MOST_STRETCHES = 1200;
+const MOST_STRETCHES = 900; // about one for each pixel
 const AXIS = { gridcolor: "#edf0f3", zerolinecolor: "#c5ccd4", automargin: true };
 const LAYOUT = {
   font: { family: "system-ui, sans-serif", size: 12, color: "#27303b" },
   margin: { l: 58, r: 18, t: 30, b: 40 },
-  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
   hovermode: "x unified",
   // On a touch screen, dragging must scroll the page.
   dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
