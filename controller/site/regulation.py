@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from controller.site.equipment import DeviceSettings
-from controller.site.fields import Positive, Section
+from controller.site.fields import Positive, Seconds, Section
 
 
 class RegulationSettings(Section):
@@ -14,5 +14,11 @@ class RegulationSettings(Section):
     capacity_kw: Positive = Field(description="Power that a signal of 1 asks for.")
     soc_control: Literal["score", "follow", "moving-average"] = Field(
         "score", description="How scarce energy is spent."
+    )
+    average_period_s: Positive = Field(
+        3600.0, description="moving-average: the time over which the energy drawn is averaged."
+    )
+    average_delay_s: Seconds = Field(
+        900.0, description="moving-average: how much later that average is paid back."
     )
     signal: DeviceSettings | None = Field(None, description="The gateway that holds the signal.")

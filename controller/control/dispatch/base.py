@@ -16,4 +16,4 @@ class Dispatcher(ABC):
 
     @abstractmethod
     def share(self, request_kw: float, room: Room, memory: list[float]) -> list[float]:
-        """One setpoint per unit, within its bounds, summing to the request as nearly as they allow."""
+        """One setpoint per unit, in bounds, summing to the request as nearly as those allow."""

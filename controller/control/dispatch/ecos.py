@@ -27,23 +27,16 @@ class Ecos:
         self._error = cp.SolverError
         self._x = x = cp.Variable(qp.size)
         # cvxpy pays for each parameter that is set, so all the data travel in one.
-        self._data = data = cp.Parameter(qp.size + 2 * len(qp.lower))
-        linear, lower, upper = (
-            data[: qp.size],
-            data[qp.size : -len(qp.upper)],
-            data[-len(qp.upper) :],
-        )
-        limits = [x >= lower[: qp.size], x <= upper[: qp.size], qp.rows[0] @ x == upper[qp.size]]
-        if len(qp.rows) > 1:
-            rest = qp.rows[1:] @ x
-            limits += [rest >= lower[qp.size + 1 :], rest <= upper[qp.size + 1 :]]
+        self._data = data = cp.Parameter(3 * qp.size + 1)
+        linear, lower, upper = (data[part * qp.size : (part + 1) * qp.size] for part in range(3))
+        limits = [x >= lower, x <= upper, cp.sum(x) == data[-1]]
         cost = cp.sum_squares(cp.multiply(np.sqrt(qp.curvature / 2), x)) + linear @ x
         self._problem = cp.Problem(cp.Minimize(cost), limits)
         self.solve()  # compiles, which would otherwise fall into the first tick
 
     def solve(self) -> Vector | None:
         qp = self._qp
-        self._data.value = np.concatenate((qp.linear, qp.lower, qp.upper))
+        self._data.value = np.concatenate((qp.linear, qp.lower[:-1], qp.upper))
         try:
             with warnings.catch_warnings(action="ignore"):  # the status says the same
                 self._problem.solve(solver="ECOS", enforce_dpp=True)

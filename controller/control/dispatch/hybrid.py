@@ -4,8 +4,8 @@ from typing import Protocol
 
 from controller.control.dispatch.base import Dispatcher
 from controller.control.dispatch.pool import Pool
-from controller.control.dispatch.qp import Solving
-from controller.control.dispatch.room import Room
+from controller.control.dispatch.room import Room, clamp
+from controller.control.dispatch.solving import Solving
 
 
 class Split(Protocol):
@@ -48,7 +48,7 @@ class Hybrid(Dispatcher):
 
     def share(self, request_kw: float, room: Room, memory: list[float]) -> list[float]:
         solving = self._solving
-        solving.reset()
+        solving.failed, solving.spent_ns = False, 0
         battery_kw = self._battery_kw(request_kw, room, memory)
         setpoints_kw = self._batteries.divide(battery_kw, room)
         setpoints_kw += self._supercaps.divide(request_kw - battery_kw, room)
@@ -58,10 +58,10 @@ class Hybrid(Dispatcher):
     def _battery_kw(self, request_kw: float, room: Room, memory: list[float]) -> float:
         least_kw, most_kw, previous_kw = self._batteries.span_kw(room)
         fast_low_kw, fast_high_kw, _ = self._supercaps.span_kw(room)
-        low_kw = min(max(request_kw - fast_high_kw, least_kw), most_kw)
-        high_kw = min(max(request_kw - fast_low_kw, least_kw), most_kw)
+        low_kw = clamp(request_kw - fast_high_kw, least_kw, most_kw)
+        high_kw = clamp(request_kw - fast_low_kw, least_kw, most_kw)
         stored_kwh, usable_kwh = self._supercaps.energy_kwh(room)
         wanted_kw = self._split.battery_kw(
             request_kw, previous_kw, low_kw, high_kw, stored_kwh, usable_kwh, memory
         )
-        return min(max(wanted_kw, low_kw), high_kw)
+        return clamp(wanted_kw, low_kw, high_kw)

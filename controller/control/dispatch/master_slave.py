@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from controller.control.dispatch.pool import Fleet
+from controller.control.dispatch.fleet import Fleet
 from controller.control.dispatch.qp import Vector
-from controller.control.dispatch.room import Room
 from controller.control.dispatch.water_filling import fill
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ class MasterSlave(Fleet):
         self._group_kw = np.bincount(self._group, self._rated_kw).astype(float)
         self._queue = np.argsort(-self._rated_kw, kind="stable").tolist()
 
-    def _spread(self, amount_kw: float, free_kw: Vector, sign: float, room: Room) -> Vector:
+    def _spread(self, amount_kw: float, free_kw: Vector, discharging: bool) -> Vector:
         group_free_kw = np.bincount(self._group, free_kw).astype(float)
         left_kw = fill(amount_kw, self._group_kw, np.zeros_like(group_free_kw), group_free_kw)
         moved_kw = np.zeros_like(free_kw)

@@ -30,3 +30,8 @@ class Room:
         self.previous_kw = array("d", [0.0] * self.count)
         self.soc = array("d", [0.5] * self.count)
         self.scheduled_soc = array("d", [float("nan")] * self.count)
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    """Several times quicker than min(max(...))."""
+    return low if value < low else high if value > high else value

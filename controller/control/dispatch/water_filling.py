@@ -1,4 +1,4 @@
-"""The exact optimum of a QP whose only row is a sum, in O(n log n) and without iterating."""
+"""The exact optimum of a dispatch QP, in O(n log n) and without iterating."""
 
 import numpy as np
 
@@ -21,12 +21,12 @@ def fill(total: float, widths: Vector, floors: Vector, capacities: Vector) -> Ve
         return capacities.copy()
     start = held[below - 1] if below else 0.0
     part = (total - start) / (held[below] - start) if held[below] > start else 0.0
-    level = corners[below] + part * (corners[below + 1] - corners[below])
+    level: float = corners[below] + part * (corners[below + 1] - corners[below])
     return np.minimum(np.maximum(widths * (level - floors), 0.0), capacities)
 
 
 class WaterFilling:
-    """Solves a QP with lower bounds of zero and one row of ones: the level is the marginal cost."""
+    """The level is the marginal cost that free units share."""
 
     def __init__(self, qp: Qp) -> None:
         self._qp = qp
@@ -34,4 +34,6 @@ class WaterFilling:
 
     def solve(self) -> Vector:
         qp = self._qp
-        return fill(qp.upper[-1], self._widths, qp.linear, qp.upper[:-1])
+        lower = qp.lower[:-1]
+        floors = qp.linear + qp.curvature * lower
+        return lower + fill(qp.upper[-1] - lower.sum(), self._widths, floors, qp.upper[:-1] - lower)
