@@ -21,7 +21,7 @@ LOSS_PRICE_PER_KWH = 0.05
 RATE_COST = 2.0  # at the group's rated C-rate
 IMBALANCE_COST = 5.0  # per unit of SoC that it has already strayed from its group
 # The same per unit of SoC off a schedule, but in the dearest group's cost, to outweigh any wear.
-SCHEDULE_COST = 10.0
+SCHEDULE_COST = 20.0
 # Keeps the curvature positive for a unit that is stated to be free and lossless.
 _LEAST_COST_PER_KWH = 1e-3
 
