@@ -27,6 +27,9 @@ class SeriesSource(Section):
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, where every number looks like 1,234."
     )
+    nominal_hz: Annotated[float, Field(ge=45, le=65)] | None = Field(
+        None, description="What a frequency deviation is measured from. Default: 50."
+    )
     text_as_gaps: bool = Field(False, description="Treat text among the numbers as gaps.")
 
     @model_validator(mode="before")

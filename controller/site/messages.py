@@ -63,7 +63,7 @@ def explain(root: Node, model: type[BaseModel], errors: list[ErrorDetails]) -> I
     if here[0]["type"] == "missing":
         return _missing_key(root, model, key)
     here = [error for error in here if error["type"] == "value_error"] or here
-    first, *others = dict.fromkeys(_fix(error) for error in here)
+    first, *others = dict.fromkeys(fix_for(error) for error in here)
     return problem_at(root, key, " ".join([first, *(f"Or {f[0].lower()}{f[1:]}" for f in others)]))
 
 
@@ -141,7 +141,7 @@ def _missing_key(root: Node, model: type[BaseModel], key: Key) -> InputError:
     return InputError(f"{_place(node)}: {name} is missing. Add it.{meaning}")
 
 
-def _fix(error: ErrorDetails) -> str:
+def fix_for(error: ErrorDetails) -> str:
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     if kind in ("value_error", "assertion_error"):
         return str(context["error"]) or "Correct it."
