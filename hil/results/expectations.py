@@ -3,11 +3,11 @@
 import operator
 import re
 from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from controller.text import nearest
 from hil.results.wording import NO_SCORE
 
 _OPERATORS = {
@@ -99,5 +99,5 @@ def _hint(key: str, values: Mapping[str, Any]) -> str:
     if key in values:
         return " This run has no number for it."
     numbers = [name for name, value in values.items() if isinstance(value, int | float)]
-    nearest = get_close_matches(key, numbers, n=1, cutoff=0.5)
-    return f" The nearest measured key is {nearest[0]}." if nearest else ""
+    guess = nearest(key, numbers)
+    return f" The nearest measured key is {guess}." if guess else " See summary.json for the keys."

@@ -1,11 +1,11 @@
-"""A run's summary on the terminal."""
+"""A run's summary, or a score, on the terminal."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from hil.results import wording
@@ -14,13 +14,8 @@ from hil.results.wording import counted, duration, microseconds, number
 _STYLES = {"good": "bold green", "bad": "bold red", "warning": "bold yellow", "plain": "bold"}
 
 
-def plain_console() -> Console:
-    """Users' names may hold brackets and colons, which are not markup."""
-    return Console(markup=False, emoji=False, highlight=False)
-
-
 def print_summary(summary: Mapping[str, Any], out: Path) -> None:
-    console, verdict = plain_console(), wording.verdict_of(summary)
+    console, verdict = _console(), wording.verdict_of(summary)
     console.print(Text.assemble((verdict.word, _STYLES[verdict.tone]), "  ", verdict.reason))
     for failure in verdict.details:
         console.print(f"  {failure}", style="red", soft_wrap=True)
@@ -29,7 +24,7 @@ def print_summary(summary: Mapping[str, Any], out: Path) -> None:
     if notice := wording.synthetic_notice(summary):
         console.print(notice, style="yellow")
     console.print()
-    console.print(labelled(_facts(summary)))
+    console.print(_labelled(_facts(summary)))
     console.print()
     if any(summary["timing"].get(name) for name in wording.MEASURES):
         console.print(_timing_table(summary["timing"]))
@@ -37,7 +32,32 @@ def print_summary(summary: Mapping[str, Any], out: Path) -> None:
     console.print(f"Report: {out / 'report.html'}", soft_wrap=True)
 
 
-def labelled(rows: list[tuple[str, str]]) -> Table:
+def print_score(score: Mapping[str, Any] | None) -> None:
+    """A score alone, with its hours."""
+    console = _console()
+    console.print(_labelled(_score_rows(score)))
+    if score is None or len(score["hours"]) < 2:
+        return
+    keys = ("composite", "correlation", "delay", "precision", "rule_2025")
+    table = _number_table("hour", *keys, "mileage")
+    for hour in score["hours"]:
+        scores = (f"{hour[key]:.3f}" for key in keys)
+        table.add_row(str(hour["hour"]), *scores, f"{hour['mileage']:.1f}")
+    console.print()
+    console.print(table)
+
+
+def _console() -> Console:
+    """Users' names may hold brackets and colons, which are not markup."""
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def _number_table(label: str, *headings: str) -> Table:
+    columns = (Column(heading, justify="right") for heading in headings)
+    return Table(label, *columns, box=None, pad_edge=False)
+
+
+def _labelled(rows: list[tuple[str, str]]) -> Table:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
@@ -46,13 +66,14 @@ def labelled(rows: list[tuple[str, str]]) -> Table:
     return table
 
 
-def score_rows(score: Mapping[str, Any] | None, label: str = "") -> list[tuple[str, str]]:
+def _score_rows(score: Mapping[str, Any] | None, label: str = "") -> list[tuple[str, str]]:
     if score is None:
         return [("Score", f"none. {wording.NO_SCORE}")]
     parts = ", ".join(f"{part} {score[part]:.3f}" for part in ("correlation", "delay", "precision"))
+    late = f"{score['rule_2025_10s']:.3f} against the signal of 10 s earlier"
     return [
         ("Score", f"{score['composite']:.3f}{label} ({parts})"),
-        ("2025 rule", f"{score['rule_2025']:.3f}; {score['rule_2025_10s']:.3f} shifted by 10 s"),
+        ("2025 rule", f"{score['rule_2025']:.3f}; {late}"),
         ("Mileage", f"{score['mileage']:.1f} per scored hour"),
     ]
 
@@ -62,7 +83,7 @@ def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     run = f"{summary['scenario']}, {duration(summary['duration_s'])}, "
     rows = [("Run", run + wording.MODES[summary["mode"]])]
     if summary["regulation_kw"]:
-        rows += score_rows(summary["score"], " synthetic" if summary["synthetic"] else "")
+        rows += _score_rows(summary["score"], " synthetic" if summary["synthetic"] else "")
 
     ticks = [f"{timing['ticks']:,}"]
     if timing["deadline_misses"] is not None:
@@ -85,9 +106,7 @@ def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _timing_table(timing: Mapping[str, Any]) -> Table:
-    table = Table("Time per tick", box=None, pad_edge=False)
-    for heading in ("p50", "p99", "max"):
-        table.add_column(heading, justify="right")
+    table = _number_table("Time per tick", "p50", "p99", "max")
     for name, label in wording.MEASURES.items():
         if spread := timing.get(name):
             table.add_row(label, *(microseconds(spread[key]) for key in ("p50", "p99", "max")))

@@ -1,0 +1,61 @@
+"""`gridbeat-hil score`: PJM's scores for any recording."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.errors import InputError
+from controller.terminal import AsJson, print_json
+from controller.text import printable
+from hil.commands import reading
+
+_LONGEST_NOTE = 500
+
+
+def score(
+    file: Annotated[Path, typer.Argument(help="A recording, such as a run's series.csv.")],
+    signal: Annotated[str, typer.Option(metavar="COLUMN", help="What was asked for.")],
+    response: Annotated[
+        str, typer.Option(metavar="COLUMN", help="What was delivered, less any baseline.")
+    ],
+    capacity: Annotated[
+        float | None,
+        typer.Option(metavar="KW", help="The assigned regulation, unless both are per unit."),
+    ] = None,
+    where: reading.Where = None,
+    step: reading.Step = None,
+    timezone: reading.Timezone = None,
+    date_order: reading.DateOrder = None,
+    sheet: reading.Sheet = None,
+    decimal: reading.Decimal = None,
+    text_as_gaps: reading.TextAsGaps = False,
+    as_json: AsJson = False,
+) -> None:
+    """Score a recording of regulation by PJM's rules."""
+    from controller.markets.pjm import score_recording
+    from hil.results.signal_pair import read_pair
+    from hil.results.terminal import print_score
+
+    if capacity is not None and not 0 < capacity < math.inf:
+        raise InputError(f"--capacity is {capacity:g}. Set it above 0, in kW.")
+    source = reading.series_source(
+        where,
+        file=file,
+        step=step,
+        timezone=timezone,
+        date_order=date_order,
+        sheet=sheet,
+        decimal=decimal,
+        text_as_gaps=text_as_gaps,
+    )
+    pair = read_pair(source, signal, response, capacity)
+    for note in pair.notes:
+        typer.echo(f"Note: {printable(note, _LONGEST_NOTE)}", err=True)
+    result = score_recording(pair.signal, pair.response, pair.step_s)
+    figures = result.as_dict() if result else None
+    if as_json:
+        print_json({"score": figures})
+    else:
+        print_score(figures)
