@@ -1,0 +1,78 @@
+# 450 kW of regulation on the nine batteries of Zhang et al. (2016), Table I.
+# Prices, cycle lives and the flow batteries' efficiencies are the defaults of their kinds.
+version: 1
+timezone: America/New_York
+tick: {period_ms: 2000, deadline_ms: 200}
+links:
+  lan: {tcp: "127.0.0.1:5020"}
+storage:
+  bess1:
+    kind: flow
+    power_kw: 120
+    energy_kwh: 360
+    converter: {link: lan, unit: 11, profile: sunspec-der}
+    bms: {link: lan, unit: 21, profile: sunspec-battery}
+  bess2:
+    kind: lithium
+    power_kw: 40
+    energy_kwh: 120
+    charge_efficiency: 0.85
+    discharge_efficiency: 0.9
+    converter: {link: lan, unit: 12, profile: sunspec-der}
+    bms: {link: lan, unit: 22, profile: sunspec-battery}
+  bess3:
+    kind: lithium
+    power_kw: 20
+    energy_kwh: 100
+    charge_efficiency: 0.85
+    discharge_efficiency: 0.9
+    converter: {link: lan, unit: 13, profile: sunspec-der}
+    bms: {link: lan, unit: 23, profile: sunspec-battery}
+  bess4:
+    kind: flow
+    power_kw: 80
+    energy_kwh: 400
+    converter: {link: lan, unit: 14, profile: sunspec-der}
+    bms: {link: lan, unit: 24, profile: sunspec-battery}
+  bess5:
+    kind: flow
+    power_kw: 100
+    energy_kwh: 600
+    converter: {link: lan, unit: 15, profile: sunspec-der}
+    bms: {link: lan, unit: 25, profile: sunspec-battery}
+  bess6:
+    kind: flow
+    power_kw: 80
+    energy_kwh: 320
+    converter: {link: lan, unit: 16, profile: sunspec-der}
+    bms: {link: lan, unit: 26, profile: sunspec-battery}
+  bess7:
+    kind: lithium
+    power_kw: 40
+    energy_kwh: 160
+    charge_efficiency: 0.85
+    discharge_efficiency: 0.9
+    converter: {link: lan, unit: 17, profile: sunspec-der}
+    bms: {link: lan, unit: 27, profile: sunspec-battery}
+  bess8:
+    kind: lithium
+    power_kw: 20
+    energy_kwh: 120
+    charge_efficiency: 0.85
+    discharge_efficiency: 0.9
+    converter: {link: lan, unit: 18, profile: sunspec-der}
+    bms: {link: lan, unit: 28, profile: sunspec-battery}
+  bess9:
+    kind: lithium
+    power_kw: 20
+    energy_kwh: 200
+    charge_efficiency: 0.85
+    discharge_efficiency: 0.9
+    converter: {link: lan, unit: 19, profile: sunspec-der}
+    bms: {link: lan, unit: 29, profile: sunspec-battery}
+meter: {link: lan, unit: 2, profile: sunspec-meter}
+dispatch: {method: qp}  # or participation, master-slave
+services:
+  regulation:
+    capacity_kw: 450
+    signal: {link: lan, unit: 3, profile: agc-gateway}
