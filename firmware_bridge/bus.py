@@ -1,0 +1,56 @@
+"""All links side by side, in one thread."""
+
+import os
+import select
+import time
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from firmware_bridge.link import Link
+
+
+class Waiter(Protocol):
+    """The passing of time, which a bench can take over."""
+
+    def now_s(self) -> float: ...
+
+    def wait(self, links: Sequence[Link], until_s: float) -> Sequence[Link]:
+        """Returns the links that have bytes, as soon as one has or finishes opening."""
+
+
+class RealWaiter:
+    """Monotonic time. A byte on one of `wakers` ends a wait early."""
+
+    def __init__(self) -> None:
+        self.wakers: list[int] = []
+
+    def now_s(self) -> float:
+        return time.monotonic()
+
+    def wait(self, links: Sequence[Link], until_s: float) -> Sequence[Link]:
+        opening = [link for link in links if link.opening]
+        listening = [link for link in links if not link.opening and link.fileno() >= 0]
+        timeout_s = max(0.0, until_s - time.monotonic())
+        watched: list[Link | int] = [*listening, *self.wakers]
+        ready = select.select(watched, opening, (), timeout_s)[0]
+        for waker in self.wakers:
+            if waker in ready:
+                os.read(waker, 4096)
+        return [link for link in listening if link in ready]
+
+
+def pump(links: Sequence[Link], waiter: Waiter, until_s: float, done: Callable[[], bool]) -> bool:
+    """Moves requests and replies until `done`, or until time is up. Returns whether it is done."""
+    now_s = waiter.now_s()
+    while True:
+        wake_s = until_s
+        for link in links:
+            wake_s = min(wake_s, link.advance(now_s))
+        if done():
+            return True
+        if now_s >= until_s:
+            return False
+        ready = waiter.wait(links, wake_s)
+        now_s = waiter.now_s()
+        for link in ready:
+            link.receive(now_s)
