@@ -12,16 +12,27 @@ _MARKS = (
 )
 
 
-def as_utf8(raw: bytes) -> tuple[bytes, str]:
-    """The text as UTF-8 with Unix line ends and no mark, and the encoding that it had."""
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8. Digits and separators are the same in every legacy code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
+def as_utf8(raw: bytes) -> bytes:
+    """The text as UTF-8 with Unix line ends and no byte-order mark."""
     encoding = _encoding(raw)
     if encoding != "utf-8":
-        raw = raw.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace").encode()
+        raw = raw.decode(encoding, errors="replace").encode()
+    elif not raw.isascii():
+        raw = raw.decode(errors="windows-1252").encode()
     while raw.startswith(codecs.BOM_UTF8):
         raw = raw[len(codecs.BOM_UTF8) :]
     if b"\r" in raw:
         raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return raw.removesuffix(b"\x1a"), encoding  # DOS tools end a file with Ctrl-Z
+    return raw.removesuffix(b"\x1a")  # DOS tools end a file with Ctrl-Z
 
 
 def _encoding(raw: bytes) -> str:
@@ -34,10 +45,6 @@ def _encoding(raw: bytes) -> str:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
-    try:
-        raw.isascii() or raw.decode()
-    except UnicodeDecodeError:
-        return "cp1252"  # digits and separators are the same in every legacy code page
     return "utf-8"
 
 
@@ -63,3 +70,8 @@ def nearest(word: str, choices: Iterable[str]) -> str | None:
     longer = [choice for choice in by_lower if choice.startswith(f"{word}_")]
     close = longer or difflib.get_close_matches(word, by_lower, n=1, cutoff=0.7)
     return by_lower[close[0]] if close else None
+
+
+def spreadsheet_text(text: str) -> str:
+    """Keeps a spreadsheet from reading a cell as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

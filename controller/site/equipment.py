@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from controller.site.fields import NonNegative, Positive, Section, Seconds
+from controller.site.fields import NonNegative, Positive, Seconds, Section
 
 
 class LinkSettings(Section):
@@ -58,6 +58,7 @@ class DeviceSettings(Section):
     invert: tuple[str, ...] = Field(
         (), description="Quantities whose sign is opposite to the profile's, such as `[power_kw]`."
     )
+    parameters: dict[str, float] = Field({}, description="Values that the profile asks for.")
     flash_writes_per_day: Annotated[int, Field(ge=1)] = Field(
         24, description="Budget for each register that the profile marks as `flash`."
     )

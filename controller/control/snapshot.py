@@ -1,0 +1,44 @@
+"""What goes into the step, and what comes out."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Values = dict[str, float | None]  # by quantity; None where the device gave no value
+Level = Literal["info", "warning", "alarm"]
+Command = Literal["stop", "resume", "shutdown"]
+Action = Literal["connect", "arm", "enable", "start", "reset", "release"]
+NEVER_S = 1e9  # the age of a device that was never heard; finite, so that JSON can hold it
+
+
+@dataclass(slots=True)
+class Reading:
+    """A device's latest values."""
+
+    values: Values
+    age_s: float = 0.0  # 0 if they were asked for in this tick
+    problem: str = ""  # why the last exchange failed
+
+
+@dataclass(slots=True)
+class Snapshot:
+    time_s: float  # monotonic, from the start of the run
+    utc_s: float  # the wall clock, which may step
+    readings: dict[str, Reading]  # by device name
+    commands: tuple[Command, ...] = ()
+
+
+class Event(NamedTuple):
+    level: Level
+    source: str
+    kind: str
+    message: str
+
+
+@dataclass(slots=True)
+class Decision:
+    status: str
+    request_kw: float
+    setpoints_kw: list[float]  # in the order of the site file's units
+    actions: dict[str, tuple[Action, ...]]  # by device name
+    events: list[Event]
+    fell_back: bool

@@ -1,0 +1,126 @@
+"""All that the step remembers. It is plain data, so a checkpoint can hold it."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from controller.control.snapshot import NEVER_S, Values
+
+
+class Status(StrEnum):
+    """The site's state."""
+
+    STARTING = "starting"
+    RUNNING = "running"
+    HOLDING = "holding"  # at zero until the cause goes away
+    STOPPED = "stopped"  # at zero until an operator resumes
+    STOPPING = "stopping"
+    OFF = "off"
+
+
+class Phase(StrEnum):
+    """A unit's state."""
+
+    IDENTIFYING = "identifying"
+    CONNECTING = "connecting"
+    ARMING = "arming"
+    ENABLING = "enabling"
+    RUNNING = "running"
+    OUT = "out"
+    TESTING = "testing"
+    TRIPPED = "tripped"
+    LATCHED = "latched"
+    RELEASED = "released"
+
+
+@dataclass(slots=True)
+class Hearing:
+    """What is known of one device."""
+
+    values: Values = field(default_factory=dict)  # the last that could be trusted
+    trusted_s: float = -NEVER_S
+    changed_s: float = -NEVER_S  # the last sign of life
+    heartbeat: float | None = None
+    doubt: str = ""  # why the latest values are not used
+
+
+@dataclass(slots=True)
+class SocState:
+    reported: float | None = None
+    # Where integrated power puts the SoC, with the stated losses and with none.
+    low: float = 0.5
+    high: float = 0.5
+    slack: float = 0.0  # how far unmeasured power may have moved it
+    drift: float = 0.0
+    doubted: bool = False
+    recovering: bool = False
+
+
+@dataclass(slots=True)
+class ResponseState:
+    power_kw: float = 0.0  # our best knowledge of what the unit delivers
+    reversed_s: float = 0.0  # for how long each symptom has lasted
+    astray_s: float = 0.0
+    bms_reversed_s: float = 0.0
+    suspect: str = ""  # the symptom that a test pulse must disprove
+
+
+@dataclass(slots=True)
+class UnitKept:
+    latch_reason: str = ""
+    trips: int = 0
+    charged_kwh: float = 0.0
+    discharged_kwh: float = 0.0
+
+
+@dataclass(slots=True)
+class UnitState:
+    phase: Phase = Phase.IDENTIFYING
+    since_s: float = 0.0
+    acted_s: float = -NEVER_S
+    setpoint_kw: float = 0.0
+    trip_times_s: list[float] = field(default_factory=list)
+    converter: Hearing = field(default_factory=Hearing)
+    bms: Hearing = field(default_factory=Hearing)
+    soc: SocState = field(default_factory=SocState)
+    response: ResponseState = field(default_factory=ResponseState)
+
+
+@dataclass(slots=True)
+class GridState:
+    meter: Hearing = field(default_factory=Hearing)
+    storage_kw: list[float] = field(default_factory=list)  # over the meter's longest lag
+    storage_at_change_kw: float = 0.0
+    # The site's own load less generation: if the meter is right, and if it is reversed.
+    load_kw: float | None = None
+    reversed_load_kw: float = 0.0
+    held_load_kw: float = 0.0
+    noise_kw: float = 0.0
+    evidence: float = 0.0  # that the meter is reversed
+    suspected: bool = False
+    reversed: bool = False
+    pulse_s: float = -NEVER_S
+
+
+@dataclass(slots=True)
+class Kept:
+    """What lasts over a restart."""
+
+    stop_reason: str = ""
+    ticks: int = 0
+    fallbacks: int = 0
+    units: dict[str, UnitKept] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class State:
+    units: list[UnitState]
+    kept: Kept
+    dispatch_memory: list[float]
+    regulation_memory: list[float]
+    time_s: float = 0.0
+    status: Status = Status.STARTING
+    hold_until_s: float = -NEVER_S
+    alarms: dict[str, dict[str, str]] = field(default_factory=dict)  # by source and kind
+    signal: Hearing = field(default_factory=Hearing)
+    emergency_stop: Hearing = field(default_factory=Hearing)
+    grid: GridState = field(default_factory=GridState)

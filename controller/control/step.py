@@ -1,0 +1,167 @@
+"""The one step: from a snapshot to a decision. The live loop, the bench and the replay share it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf, isfinite
+from typing import TYPE_CHECKING
+
+from controller.control.dispatch import Room, make_dispatcher
+from controller.control.grid import Grid
+from controller.control.hearing import Essential, Listener
+from controller.control.journal import Journal
+from controller.control.services.regulation import Regulation
+from controller.control.snapshot import Decision, Snapshot
+from controller.control.state import Kept, Phase, State, Status, UnitKept, UnitState
+from controller.control.status import SiteStatus
+from controller.control.unit import Unit
+
+if TYPE_CHECKING:
+    from controller.site.schema import Site
+
+_SIGNAL = (Essential("regulation", -1.1, 1.1), Essential("valid", 1, 1))
+
+
+class Controller:
+    """Holds what follows from the site file. All that changes is in the `State`.
+
+    `timer` gives nanoseconds; it only measures `solve_ns`. In a dry run, nothing that is decided
+    reaches a device, so no device is expected to answer it.
+    """
+
+    def __init__(
+        self, site: Site, *, dry_run: bool = False, timer: Callable[[], int] = lambda: 0
+    ) -> None:
+        self._units = [Unit(place, name, site, dry_run) for place, name in enumerate(site.storage)]
+        self._status = SiteStatus(site)
+        self._grid = Grid(site) if site.meter else None
+        self._room = Room(len(self._units))
+        self._dispatcher = make_dispatcher(site.storage, site.dispatch, site.period_s, timer=timer)
+        self._signal = Listener("signal", _SIGNAL, site.stale_s)
+        self._stale_s = site.stale_s
+        self._regulation = None
+        if site.services.regulation:
+            self._regulation = Regulation(site.services.regulation, site.storage, site.period_s)
+        self.solve_ns: int | None = None  # of the last step, if it solved
+
+    def start(self, kept: Kept | None = None) -> State:
+        kept = kept or Kept()
+        kept.units = {unit.name: kept.units.get(unit.name, UnitKept()) for unit in self._units}
+        return State(
+            units=[UnitState() for _ in self._units],
+            kept=kept,
+            dispatch_memory=self._dispatcher.start_memory(),
+            regulation_memory=self._regulation.start_memory() if self._regulation else [],
+        )
+
+    def step(self, state: State, snapshot: Snapshot) -> Decision:
+        """Advances `state` in place. The same state and snapshot give the same decision."""
+        elapsed_s, state.time_s = snapshot.time_s - state.time_s, snapshot.time_s
+        journal = Journal(state.alarms)
+        state.kept.ticks += 1
+        self.solve_ns = None
+
+        self._supervise(state, snapshot, elapsed_s, journal)
+        signal = self._hear_signal(state, snapshot, journal)
+        if state.status is Status.RUNNING or state.status is Status.STARTING:
+            request_kw, setpoints_kw = self._serve(state, signal, elapsed_s, journal)
+            fell_back = self._dispatcher.fell_back
+            state.kept.fallbacks += fell_back
+        else:
+            request_kw, setpoints_kw = 0.0, self._wind_down(state, elapsed_s, journal)
+            fell_back = False
+        return Decision(
+            state.status, request_kw, setpoints_kw, journal.actions, journal.events, fell_back
+        )
+
+    def _supervise(
+        self, state: State, snapshot: Snapshot, elapsed_s: float, journal: Journal
+    ) -> None:
+        members = list(zip(self._units, state.units, state.kept.units.values(), strict=True))
+        losses = [
+            unit.observe(own, kept, snapshot, elapsed_s, journal) for unit, own, kept in members
+        ]
+        grid_lost = False
+        if self._grid is not None:
+            storage_kw = sum([own.response.power_kw for own in state.units])
+            grid_lost = self._grid.observe(state.grid, snapshot, storage_kw, journal)
+        self._status.update(state, snapshot, grid_lost, journal)
+        if state.status is Status.RUNNING or state.status is Status.STARTING:
+            for (unit, own, kept), lost in zip(members, losses, strict=True):
+                unit.phases.update(own, kept, snapshot, lost, journal)
+
+    def _hear_signal(self, state: State, snapshot: Snapshot, journal: Journal) -> float | None:
+        if self._regulation is None:
+            return None
+        if self._signal.hear(state.signal, snapshot.readings, snapshot.time_s, False):
+            if "signal" in journal.alarms:
+                journal.clear("signal", "lost", "It is heard again. Regulation resumes.")
+            signal = state.signal.values["regulation"] or 0.0
+            return -1.0 if signal < -1 else 1.0 if signal > 1 else signal
+        if snapshot.time_s > self._stale_s:
+            why = f"{self._signal.why_lost(state.signal)}. Regulation has ended."
+            journal.alarm("signal", "lost", why)
+        return None
+
+    def _serve(
+        self, state: State, signal: float | None, elapsed_s: float, journal: Journal
+    ) -> tuple[float, list[float]]:
+        room = self._room
+        room.charge_kwh = room.discharge_kwh = 0.0
+        needs_kw = [
+            unit.offer(own, room, state.time_s, elapsed_s, journal)
+            for unit, own in zip(self._units, state.units, strict=True)
+        ]
+        request_kw = 0.0
+        if self._regulation is not None:
+            request_kw = self._regulation.request_kw(signal, room, state.regulation_memory)
+
+        range_kw = (-inf, inf) if self._grid is None else self._grid.range_kw(state.grid, journal)
+        total_kw = min(max(request_kw, range_kw[0]), range_kw[1])
+        if self._grid is not None:
+            total_kw = self._grid.with_test_pulse(state.grid, total_kw, range_kw, state.time_s)
+        if any(needs_kw):
+            _grant_needs(room, needs_kw, *range_kw)
+
+        setpoints_kw = self._dispatcher.share(total_kw, room, state.dispatch_memory)
+        self.solve_ns = self._dispatcher.solve_ns
+        return request_kw, _guard(setpoints_kw, room, state.units)
+
+    def _wind_down(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
+        """Zero at once, or down the ramp in a shutdown, which ends by releasing control."""
+        gently = state.status is Status.STOPPING and not state.kept.stop_reason
+        at_rest = not any(own.setpoint_kw for own in state.units)
+        for unit, own in zip(self._units, state.units, strict=True):
+            own.setpoint_kw = unit.wind_down(own, self._room, elapsed_s, at_once=not gently)
+            if state.status is Status.STOPPING and at_rest:
+                unit.phases.enter(own, Phase.RELEASED, "It is at zero.", state.time_s, journal)
+                journal.act(unit.converter.device, "release")
+        if state.status is Status.STOPPING and at_rest:
+            state.status = Status.OFF
+            journal.tell("site", "off", "Control is released.")
+        return [own.setpoint_kw for own in state.units]
+
+
+def _grant_needs(room: Room, needs_kw: list[float], least_kw: float, most_kw: float) -> None:
+    """Narrows each range to the power that its unit needs, as far as the grid limits allow."""
+    for place, need_kw in enumerate(needs_kw):
+        low_kw, high_kw = room.low_kw[place], room.high_kw[place]
+        if need_kw < 0:
+            spare_kw = sum(room.high_kw) - least_kw
+            room.high_kw[place] = min(max(need_kw, high_kw - spare_kw, low_kw), high_kw)
+        elif need_kw > 0:
+            spare_kw = most_kw - sum(room.low_kw)
+            room.low_kw[place] = max(min(need_kw, low_kw + spare_kw, high_kw), low_kw)
+
+
+def _guard(setpoints_kw: list[float], room: Room, units: list[UnitState]) -> list[float]:
+    """Whatever the solver returned, no setpoint leaves its unit's range."""
+    guarded_kw = []
+    for power_kw, low_kw, high_kw, own in zip(
+        setpoints_kw, room.low_kw, room.high_kw, units, strict=True
+    ):
+        if not low_kw <= power_kw <= high_kw:
+            power_kw = min(max(power_kw if isfinite(power_kw) else 0.0, low_kw), high_kw)
+        own.setpoint_kw = power_kw
+        guarded_kw.append(power_kw)
+    return guarded_kw
