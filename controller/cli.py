@@ -1,0 +1,13 @@
+"""The `gridbeat` command."""
+
+from controller.commands.check import check
+from controller.commands.history import export, replay
+from controller.commands.init import init
+from controller.commands.probe import probe
+from controller.commands.run import resume, run
+from controller.terminal import run_commands
+
+
+def main() -> None:
+    about = "Runs a battery and supercapacitor site."
+    run_commands(about, init, check, probe, run, resume, export, replay)

@@ -1,0 +1,103 @@
+"""A helper process that the tick never waits for. Messages are JSON, one a line."""
+
+import json
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+_ALL_CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
+_CHUNK_BYTES = 1 << 16
+
+
+class Child:
+    """The parent's end. The child's standard input is the other end of one socket."""
+
+    def __init__(self, module: str) -> None:
+        self._socket, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module], stdin=theirs.fileno(), start_new_session=True
+            )
+        self._socket.setblocking(False)
+        self._outgoing = b""
+        self._incoming = b""
+        self.is_alive = True
+        if _ALL_CORES:
+            with suppress(OSError):  # off the tick's core, if that is pinned
+                cores = _ALL_CORES - os.sched_getaffinity(0) or _ALL_CORES
+                os.sched_setaffinity(self._process.pid, cores)
+
+    def offer(self, line: bytes) -> bool:
+        """Sends a line, unless the last one is still stuck."""
+        if not self.flush():
+            return False
+        self._outgoing = line
+        self.flush()
+        return True
+
+    def flush(self) -> bool:
+        """Returns whether all that was offered has left."""
+        try:
+            if self._outgoing:
+                self._outgoing = self._outgoing[self._socket.send(self._outgoing) :]
+        except OSError:  # full, or closed, which `receive` finds out
+            return False
+        return not self._outgoing
+
+    def receive(self) -> list[Any]:
+        try:
+            data = self._socket.recv(_CHUNK_BYTES)
+        except BlockingIOError:
+            return []
+        except OSError:
+            data = b""
+        self.is_alive = bool(data)
+        *lines, self._incoming = (self._incoming + data).split(b"\n")
+        return [json.loads(line) for line in lines]
+
+    def wait(self, longest_s: float, *, to_send: bool) -> None:
+        """Blocks until there is something to receive, or room to send. Not for use in a tick."""
+        select.select([self._socket], [self._socket] if to_send else [], [], longest_s)
+
+    def close(self, patience_s: float) -> None:
+        """Ends the child's input, which tells it to finish."""
+        self._socket.close()
+        try:
+            self._process.wait(patience_s)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+
+
+class Parent:
+    """The child's end. The child ends when the tick process does, however that ends."""
+
+    def __init__(self) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)  # the parent's last records are still to come
+        self._socket = socket.socket(fileno=sys.stdin.fileno())
+
+    def messages(self, idle_s: float) -> Iterator[Any]:
+        """Yields each message, and None whenever nothing has come for `idle_s`."""
+        rest = b""
+        while True:
+            if not select.select([self._socket], (), (), idle_s)[0]:
+                yield None
+                continue
+            try:
+                data = self._socket.recv(_CHUNK_BYTES)
+            except OSError:
+                return
+            if not data:
+                return
+            *lines, rest = (rest + data).split(b"\n")
+            yield from map(json.loads, lines)
+
+    def tell(self, message: Any) -> None:
+        with suppress(OSError):
+            self._socket.sendall(json.dumps(message).encode() + b"\n")

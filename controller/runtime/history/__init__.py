@@ -1,0 +1,1 @@
+"""The record of every tick: written outside the tick process, and able to replay."""

@@ -1,0 +1,196 @@
+"""The tick's side of the history: a bounded ring of records that the writer has yet to store."""
+
+import json
+import time
+import uuid
+from collections import deque
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from controller.control.snapshot import Decision, Event, Snapshot
+from controller.control.state import Kept, State, Status
+from controller.errors import InputError
+from controller.runtime.child import Child
+from controller.runtime.clock import Timing
+from controller.runtime.history import store
+from controller.site.schema import Site
+from firmware_bridge.device import Device
+
+_RING_BYTES = 8_000_000
+_CHECKPOINT_S = 60.0
+_RESTART_S = 5.0
+_PATIENCE_S = 30.0  # beyond the flush time, before a silent writer counts as dead
+_CLOSE_S = 10.0
+_MUST_LAST = ("stopped", "latched", "resume")  # kinds of event that go to the disk at once
+
+_ENCODER = json.JSONEncoder(
+    separators=(",", ":"),
+    check_circular=False,
+    default=lambda slotted: {name: getattr(slotted, name) for name in slotted.__slots__},
+)
+
+
+class Recorder:
+    """In real time it never waits. On a simulated clock it waits for the writer to keep up."""
+
+    def __init__(
+        self, path: Path, site: Site, devices: Mapping[str, Device], dry_run: bool, is_real: bool
+    ) -> None:
+        self._path = path
+        self._devices = devices
+        self._dry_run = dry_run
+        self._is_real = is_real
+        self._patience_s = site.history.flush_s + site.period_s + _PATIENCE_S
+        self._opening = _line(
+            {
+                "token": uuid.uuid4().hex,
+                "version": version("gridbeat"),
+                "dry_run": dry_run,
+                "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
+                "path": str(path),
+                "max_mb": site.history.max_mb,
+                "flush_s": site.history.flush_s,
+            }
+        )
+        self._sent: deque[tuple[int, bytes]] = deque()
+        self._unsent: deque[tuple[int, bytes]] = deque()
+        self._bytes = 0
+        self._number = -1
+        self._checkpoint_s = 0.0
+        self._writer: Child | None = None
+        self._heard_s = -_RESTART_S  # of the writer, or of its end
+        self._problem = ""
+        self._notices: list[Event] = []
+
+    def recall(self) -> Kept:
+        """What the last run kept. The devices get their write budgets back."""
+        if not self._path.is_file():
+            return Kept()
+        try:
+            with store.reading(self._path) as database:
+                for name, spent in store.recall(database, "flash_writes", {}).items():
+                    if name in self._devices:
+                        self._devices[name].budget.spent = spent
+                return TypeAdapter(Kept).validate_python(store.recall(database, "control", {}))
+        except store.NewerHistory:
+            raise
+        except (InputError, ValidationError) as error:
+            message = f"Latches and counters of the last run are unknown. {error}"
+            self._notices.append(Event("warning", "history", "not-recalled", message))
+            return Kept()
+
+    def begin(self, state: State) -> None:
+        self._add({"number": -1, "state": state, "urgent": True})
+
+    def record(
+        self,
+        snapshot: Snapshot,
+        decision: Decision,
+        timing: Timing,
+        events: list[Event],
+        state: State,
+    ) -> None:
+        self._number += 1
+        record: dict[str, Any] = {
+            "number": self._number,
+            "snapshot": snapshot,
+            "decision": decision,
+            "timing": timing._asdict(),
+            "events": events,
+        }
+        urgent = state.status is Status.OFF or any(event.kind in _MUST_LAST for event in events)
+        if urgent or snapshot.time_s - self._checkpoint_s >= _CHECKPOINT_S:
+            self._checkpoint_s = snapshot.time_s
+            record |= {"state": state, "urgent": urgent, "kept": self._to_keep(state)}
+        self._add(record)
+
+    def take_notices(self) -> list[Event]:
+        notices, self._notices = self._notices, []
+        return notices
+
+    def close(self) -> None:
+        if self._writer is None and self._unsent:
+            self._start_writer()
+        give_up_s = time.monotonic() + _CLOSE_S
+        while self._is_behind() and time.monotonic() < give_up_s:
+            self._wait_for_writer()
+        if self._writer is not None:
+            self._writer.close(_CLOSE_S)
+
+    def _to_keep(self, state: State) -> dict[str, Any]:
+        if self._dry_run:
+            return {}
+        spent = {name: d.budget.spent for name, d in self._devices.items() if d.budget.spent}
+        return {"control": state.kept, "flash_writes": spent}
+
+    def _add(self, record: dict[str, Any]) -> None:
+        line = _line(record)
+        self._unsent.append((record["number"], line))
+        self._bytes += len(line)
+        while self._bytes > _RING_BYTES and len(self._sent) + len(self._unsent) > 1:
+            self._bytes -= len((self._sent or self._unsent).popleft()[1])
+        self._exchange()
+        while not self._is_real and self._is_behind():
+            self._wait_for_writer()
+
+    def _exchange(self) -> None:
+        now_s = time.monotonic()
+        if self._writer is None and now_s - self._heard_s >= _RESTART_S:
+            self._start_writer()
+        if (writer := self._writer) is None:
+            return
+        while self._unsent and writer.offer(self._unsent[0][1]):
+            self._sent.append(self._unsent.popleft())
+        problem = ""
+        for message in writer.receive():
+            self._heard_s, problem = now_s, message.get("problem", "")
+            if not problem:
+                self._acknowledge(message["stored"])
+        if problem or not writer.is_alive:
+            self._lose_writer(problem or "its writer has died")
+        elif now_s - self._heard_s > self._patience_s:
+            self._lose_writer("its writer does not answer")
+
+    def _acknowledge(self, number: int) -> None:
+        while self._sent and self._sent[0][0] <= number:
+            self._bytes -= len(self._sent.popleft()[1])
+        if self._problem:
+            self._problem = ""
+            self._notices.append(
+                Event("info", "history", "history-cleared", "It is written again.")
+            )
+
+    def _start_writer(self) -> None:
+        self._heard_s = time.monotonic()
+        try:
+            self._writer = Child("controller.runtime.history.writer")
+        except OSError as error:
+            self._lose_writer(f"its writer cannot start ({error.strerror})")
+        else:
+            self._writer.offer(self._opening)
+
+    def _lose_writer(self, problem: str) -> None:
+        if self._writer is not None:
+            self._writer.close(0.0)
+        self._writer, self._heard_s = None, time.monotonic()
+        self._unsent, self._sent = self._sent + self._unsent, deque()
+        if not self._problem:
+            message = f"{self._path} is not being written: {problem}. Control goes on."
+            self._notices.append(Event("alarm", "history", "history", message))
+        self._problem = problem
+
+    def _is_behind(self) -> bool:
+        return self._writer is not None and (not self._writer.flush() or bool(self._unsent))
+
+    def _wait_for_writer(self) -> None:
+        if self._writer is not None:
+            self._writer.wait(1.0, to_send=True)
+            self._exchange()
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return _ENCODER.encode(record).encode() + b"\n"
