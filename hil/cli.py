@@ -1,0 +1,12 @@
+"""The `gridbeat-hil` command."""
+
+from controller.terminal import run_commands
+from hil.commands.examples import examples
+from hil.commands.inspect import inspect
+from hil.commands.runs import run, serve, simulate
+from hil.commands.score import score
+
+
+def main() -> None:
+    about = "Stands in for a storage site, and judges its controller."
+    run_commands(about, run, simulate, serve, score, inspect, examples)

@@ -1,0 +1,122 @@
+"""What surrounds every run: its folder, Ctrl-C, progress, results and exit code."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from controller.errors import InputError
+from controller.runtime.lock import running_process
+from controller.terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_json
+from controller.text import printable
+from hil.results.terminal import print_summary
+from hil.results.write import write_results
+from hil.runners.run import Run
+from hil.scenario.loading import Setup
+from hil.wire.bench import HEADING, HISTORY_FILE, SITE_FILE
+
+_REDRAW_S = 0.2
+_PLAIN_LINE_S = 10.0
+
+
+def conduct(
+    setup: Setup, mode: str, out: Path, as_json: bool, runner: Callable[[Run], None]
+) -> None:
+    prepare_folder(out, setup, over_wire=mode != "simulate")
+    run = Run(setup, mode, lambda _: None)
+    with interruptible(run):
+        with progress(setup, quiet=as_json) as run.on_progress:
+            runner(run)
+        recording = run.recording()
+        summary = write_results(recording, setup.scenario.expect, out)
+    if as_json:
+        print_json(summary)
+        if recording.last_words:
+            print(recording.last_words, file=sys.stderr)
+    else:
+        print_summary(summary, out)
+    if not summary["passed"]:
+        raise typer.Exit(EXIT_INTERRUPTED if recording.ending == "interrupted" else EXIT_FAILED)
+
+
+def prepare_folder(out: Path, setup: Setup, over_wire: bool) -> None:
+    """Clears what an earlier run left, and refuses to overwrite what a user made."""
+    site_file, history = out / SITE_FILE, out / HISTORY_FILE
+    inputs = {source.file.resolve() for source in setup.scenario.traces.values()}
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        if (out / "series.csv").resolve() in inputs:
+            raise InputError(f"--out {out}: its series.csv is this run's trace. Choose another.")
+        (probe := out / ".writable").touch()
+        probe.unlink()
+        if not over_wire:
+            return
+        is_ours = site_file.exists() and site_file.read_bytes().startswith(HEADING.encode())
+        if (site_file.exists() or history.exists()) and not is_ours:
+            raise InputError(
+                f"--out {out}: it holds a {SITE_FILE} or {HISTORY_FILE} that no bench run wrote. "
+                "Choose another folder."
+            )
+        if running_process(history):
+            raise InputError(f"--out {out}: a controller is running there. Choose another folder.")
+        for path in (*out.glob(f"{HISTORY_FILE}*"), site_file):
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"--out {out}: {error.strerror}. Choose a folder that you can write to."
+        ) from None
+
+
+@contextmanager
+def interruptible(run: Run) -> Iterator[None]:
+    """Ctrl-C and SIGTERM end the run in order, with the results so far."""
+
+    def interrupt(*_: object) -> None:
+        run.interrupted = True
+
+    earlier = {
+        number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def progress(setup: Setup, quiet: bool) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    ticks, console = setup.traces.ticks, Console(stderr=True)
+    synthetic = any(info.synthetic for info in setup.traces.infos)
+    label = printable(setup.name) + (" (synthetic)" if synthetic else "")
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    bar = Progress(
+        *columns,
+        TimeRemainingColumn(),
+        console=console,
+        auto_refresh=False,  # its thread would add jitter to the emulators
+        transient=True,
+        disable=quiet or not console.is_terminal,
+    )
+    task = bar.add_task(label, total=ticks)
+    next_s = 0.0 if console.is_terminal else time.monotonic() + 1.0
+
+    def show(tick: int) -> None:
+        nonlocal next_s
+        if quiet or time.monotonic() < next_s:
+            return
+        next_s = time.monotonic() + (_REDRAW_S if console.is_terminal else _PLAIN_LINE_S)
+        if console.is_terminal:
+            bar.update(task, completed=tick, refresh=True)
+        else:
+            print(f"{label}: {tick / ticks:.0%}, tick {tick} of {ticks}", file=sys.stderr)
+
+    with bar if not bar.disable else nullcontext():
+        yield show

@@ -1,0 +1,127 @@
+"""The installed controller against emulated devices, over real Modbus."""
+
+import asyncio
+import math
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from controller.runtime.clock import Timing
+from hil.runners.process import ControllerGone, ControllerProcess, controller_process
+from hil.runners.run import Run
+from hil.wire.bench import emulated_site
+from hil.wire.paces import LockstepPace, RealPace
+
+_FIRST_TICK_S = 0.05  # after the handshake, so that the controller can sleep until it
+_HUNG_S = 60.0
+_INTERRUPTED_HUNG_S = 3.0
+_LOOK_S = 0.25
+_MEASURES = ("solve_us", "decide_us", "read_us", "write_us", "tick_us")
+
+
+async def run_over_wire(run: Run, out: Path, realtime: bool) -> None:
+    pace = RealPace(run.world) if realtime else LockstepPace(run.world)
+    run.deadline_misses = 0
+    async with (
+        emulated_site(run.setup, run.world, pace, out) as site_file,
+        controller_process(site_file, lockstep=not realtime) as controller,
+    ):
+        bench = _Bench(run, controller)
+        driving = asyncio.create_task(
+            bench.follow_wall_clock(pace)
+            if isinstance(pace, RealPace)
+            else bench.step_in_lock(pace)
+        )
+        await bench.watch(driving)
+        with suppress(ControllerGone, asyncio.CancelledError):
+            await driving
+        if run.goes_on:
+            run.end()
+            run.last_words = await controller.last_words()
+
+
+class _Bench:
+    def __init__(self, run: Run, controller: ControllerProcess) -> None:
+        self._run = run
+        self._controller = controller
+        self._heard_s = time.monotonic()
+
+    async def watch(self, driving: asyncio.Task[None]) -> None:
+        """Shows progress, and kills a controller that hangs."""
+        run = self._run
+        while not (await asyncio.wait([driving], timeout=_LOOK_S))[0]:
+            run.on_progress(min(run.world.tick, run.setup.traces.ticks))
+            patience_s = _INTERRUPTED_HUNG_S if run.interrupted else _HUNG_S + run.world.period_s
+            if time.monotonic() - self._heard_s > patience_s:
+                self._controller.kill()
+                driving.cancel()
+
+    async def step_in_lock(self, pace: LockstepPace) -> None:
+        run, controller = self._run, self._controller
+        await self._greet(0.0)
+        tick, ending = 0, False
+        while True:
+            message = await self._receive()
+            if "wait_s" in message:
+                now_s, ready = await pace.wait(message["wait_s"], message["sent"])
+                controller.send({"now_s": now_s, "ready": ready})
+                continue
+            if message["tick"] is not None and not ending:
+                self._note(message["tick"], _MEASURES)
+            pace.begin_tick(tick)
+            tick += 1
+            commands = []
+            if not (run.goes_on or ending):
+                run.end()
+                ending, commands = True, ["shutdown"]
+            controller.send({"disturbed": pace.disturbed, "commands": commands})
+
+    async def follow_wall_clock(self, pace: RealPace) -> None:
+        run = self._run
+        pace.origin_s = await self._greet(None)
+        listening = asyncio.create_task(self._listen())
+        try:
+            while run.goes_on and not listening.done():
+                await pace.finish_tick(longest_s=_LOOK_S)
+            if not listening.done():
+                run.end()
+                self._heard_s = time.monotonic()
+                self._controller.terminate()
+            await listening
+        finally:
+            listening.cancel()
+
+    async def _listen(self) -> None:
+        ticks = self._run.setup.traces.ticks
+        while True:
+            report = (await self._receive())["tick"]
+            if (
+                round(report["time_s"] / self._run.world.period_s) < ticks
+                and not self._run.has_ended
+            ):
+                self._note(report, (*_MEASURES, "late_us"))
+
+    async def _greet(self, origin_s: float | None) -> float:
+        await self._receive()
+        self._run.started_s = time.monotonic()
+        if origin_s is None:
+            origin_s = self._run.started_s = time.monotonic() + _FIRST_TICK_S
+        self._controller.send({"origin_s": origin_s, "utc_s": self._run.setup.traces.start_utc_s})
+        return origin_s
+
+    async def _receive(self) -> Any:
+        message = await self._controller.receive()
+        self._heard_s = time.monotonic()
+        return message
+
+    def _note(self, report: dict[str, Any], measures: tuple[str, ...]) -> None:
+        run, timing = self._run, Timing(*report["timing"])
+        tick = round(report["time_s"] / run.world.period_s)
+        for name in measures:
+            values, value = run.measure(name), getattr(timing, name)
+            values.extend([math.nan] * (tick - len(values)))  # ticks that were skipped
+            values.append(math.nan if value is None else value)
+        run.deadline_misses = (run.deadline_misses or 0) + timing.misses
+        run.fallbacks += report["fell_back"]
+        run.note_events(report["time_s"], report["events"])

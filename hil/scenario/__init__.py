@@ -1,0 +1,1 @@
+"""A scenario: a site, and the world around it."""

@@ -1,0 +1,81 @@
+"""The scenario file."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from controller.series.source import SeriesSource
+from controller.site.fields import FilePath, Fraction, Moment, Seconds, Section
+from hil.plant.settings import MeterPhysics, UnitPhysics
+from hil.results.expectations import Expectations
+from hil.scenario.faults import Fault
+
+TraceName = Literal["regulation", "frequency", "price", "regulation_price", "load", "pv", "wind"]
+_NO_FILE = Path()
+
+
+class TraceSource(SeriesSource):
+    """A recording, the word `synthetic`, or a constant."""
+
+    file: FilePath = Field(_NO_FILE, description="A data file, or a folder of them.")
+    synthetic: bool = Field(False, description="Generate it from the seed.")
+    constant: float | None = Field(None, description="One value for the whole run.")
+    first: Moment | None = Field(
+        None, alias="from", description="The moment of the recording to put at the run's start."
+    )
+    repeat: bool = Field(False, description="Start again when it ends.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_file(cls, given: Any) -> Any:
+        if given == "synthetic":
+            return {"synthetic": True}
+        return {"file": given} if isinstance(given, str | Path) else given
+
+    @model_validator(mode="after")
+    def _has_an_origin(self) -> "TraceSource":
+        if not (self.is_recorded or self.synthetic or self.constant is not None):
+            raise ValueError("Give a file, a constant, or the word synthetic.")
+        return self
+
+    @property
+    def is_recorded(self) -> bool:
+        """A file outranks what a parent scenario has set beside it."""
+        return self.file != _NO_FILE
+
+
+class UnitStart(Section):
+    """A unit when the run begins."""
+
+    soc: Fraction = Field(0.5, description="State of charge.")
+    cold: bool = Field(False, description="The contactor is open and the converter stopped.")
+
+
+class PlantSettings(Section):
+    """How the plant really behaves."""
+
+    units: dict[str, UnitPhysics] = Field({}, description="By unit name.")
+    meter: MeterPhysics = Field(MeterPhysics(), description="The grid meter.")
+    nominal_hz: Literal[50, 60] = Field(50, description="Grid frequency without a trace.")
+
+
+class Scenario(Section):
+    """A site and the world around it. `extends` and `site` are resolved before this is checked."""
+
+    version: Literal[1] = Field(description="The format's version.")
+    extends: str | None = Field(None, description="A scenario to start from: a name or a file.")
+    site: Any = Field(
+        None, description="A site file, a bundled site, or keys that change the site."
+    )
+    description: str = Field("", description="One line for `examples`.")
+    traces: dict[TraceName, TraceSource] = Field({}, description="The first is the main one.")
+    begin: Moment | None = Field(None, description="Default: the main trace's start.")
+    duration: Annotated[Seconds, Field(gt=0)] | None = Field(
+        None, description="Default: the whole main trace, or 2 h of a generated one."
+    )
+    seed: Annotated[int, Field(ge=0)] = Field(0, description="Of all that is random.")
+    start: dict[str, UnitStart] = Field({}, description="By unit name.")
+    plant: PlantSettings = Field(PlantSettings(), description="How the plant really behaves.")
+    faults: tuple[Fault, ...] = Field((), description="What goes wrong.")
+    expect: Expectations = Field({}, description="Comparisons, by dotted key of the summary.")

@@ -1,0 +1,1 @@
+"""Emulated devices on real Modbus: registers, servers, and the faults of wires."""

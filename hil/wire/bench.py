@@ -1,0 +1,49 @@
+"""All of a scenario's links, and the site file that leads a controller to them."""
+
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from firmware_bridge.profile import BUNDLED_PROFILES
+from hil.scenario.loading import Setup
+from hil.wire.paces import LockstepPace, RealPace
+from hil.wire.wire import Wire
+from hil.world import World
+
+SITE_FILE = "site.yaml"
+HISTORY_FILE = "history.sqlite"
+HEADING = "# Written by gridbeat-hil. Its links lead to emulated devices, while those run.\n"
+
+
+@asynccontextmanager
+async def emulated_site(
+    setup: Setup, world: World, pace: RealPace | LockstepPace, out: Path
+) -> AsyncIterator[Path]:
+    """Starts the servers, and yields the path of the site file."""
+    site = setup.site.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    async with AsyncExitStack() as stack:
+        ports = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gridbeat-")))
+        for index, name in enumerate(setup.site.links):
+            wire = pace.wires[name] = Wire(name, setup, world, pace)
+            stack.push_async_callback(wire.close)
+            site["links"][name] |= await wire.open(ports / f"tty{index}")
+        pace.advance_to(0.0)
+        yield _write_site_file(site, setup, out)
+
+
+def _write_site_file(site: dict[str, Any], setup: Setup, out: Path) -> Path:
+    site.setdefault("history", {})["path"] = HISTORY_FILE
+    for device in setup.installation.devices.values():
+        if device.profile_path.parent != BUNDLED_PROFILES:
+            entry = site
+            for part in device.key:
+                entry = entry[str(part)]
+            entry["profile"] = str(device.profile_path)
+    # Whoever waits for the file must never see half of it.
+    unfinished = out / f".{SITE_FILE}"
+    unfinished.write_text(HEADING + yaml.safe_dump(site, sort_keys=False), encoding="utf-8")
+    return unfinished.replace(out / SITE_FILE)

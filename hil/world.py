@@ -1,0 +1,172 @@
+"""The emulated site: plant, devices, traces and faults, and the truth of each tick."""
+
+import math
+from array import array
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hil.devices.base import Emulated, Surroundings
+from hil.devices.bms import Bms
+from hil.devices.converter import Converter
+from hil.devices.sensors import Meter, SignalGateway, StopInput
+from hil.plant.meter import PlantMeter
+from hil.plant.settings import UnitPhysics
+from hil.plant.unit import PlantUnit
+from hil.scenario.faults import Fault, victims
+from hil.scenario.loading import Setup
+from hil.scenario.schema import UnitStart
+
+Array = NDArray[np.float64]
+_ROUNDING_S = 1e-9
+
+
+class World:
+    """Time moves only through `advance_to`. Past the last tick the traces repeat, unrecorded."""
+
+    def __init__(self, setup: Setup) -> None:
+        site, scenario = setup.site, setup.scenario
+        self.period_s = site.period_s
+        self.tick = 0
+        self.surroundings = Surroundings()
+        self.active_faults: list[Fault] = []
+        self.devices: dict[str, Emulated] = {}
+        self.converters: dict[str, Converter] = {}
+        self._setup = setup
+        self._ticks = self._recorded_ticks = setup.traces.ticks
+        self._load_kw, self._generation_kw = _site_power_kw(setup)
+        self._net_load_kw = array("d", self._load_kw - self._generation_kw)
+        self._signal = array(
+            "d", setup.traces.values.get("regulation", np.full(self._ticks, np.nan))
+        )
+        nominal_hz = np.full(self._ticks, float(scenario.plant.nominal_hz))
+        self._frequency_hz = array("d", setup.traces.values.get("frequency", nominal_hz))
+        self._meter = PlantMeter(scenario.plant.meter, site.rated_kw, scenario.seed)
+        self._meter.reading_kw = self._net_load_kw[0]
+        self._build_devices()
+        self._energy_kws = [0.0] * len(self.converters)
+        self._rows = array("d")  # for each tick: each unit's power and SoC, and 1 with a grid
+        self._has_grid = True
+        self._next_change_s = 0.0
+        self._begin_tick()
+
+    def advance_to(self, time_s: float) -> None:
+        while time_s >= (tick_end_s := (self.tick + 1) * self.period_s) - _ROUNDING_S:
+            self._run_until(tick_end_s)
+            self._end_tick()
+            self.tick += 1
+            self._begin_tick()
+        self._run_until(time_s)
+
+    def stop_recording(self) -> None:
+        self._recorded_ticks = min(self.tick, self._recorded_ticks)
+
+    def columns(self) -> dict[str, Array]:
+        """The columns of series.csv, for the ticks that are over."""
+        rows = np.array(self._rows).reshape(-1, 2 * len(self.converters) + 1)
+        count, traces = len(rows), self._setup.traces.values
+        storage_kw, has_grid = rows[:, :-1:2].sum(axis=1), rows[:, -1]
+        regulation = self._setup.site.services.regulation
+        request_kw = np.zeros(count)
+        if regulation is not None:
+            request_kw = traces["regulation"][:count] * regulation.capacity_kw
+        columns = {
+            "time_s": np.arange(count) * self.period_s,
+            "request_kw": request_kw,
+            "base_kw": np.zeros(count),
+            "response_kw": storage_kw,
+            "grid_kw": np.array(self._net_load_kw[:count]) * has_grid - storage_kw,
+        }
+        for place, name in enumerate(self.converters):
+            columns[f"{name}_kw"], columns[f"{name}_soc"] = (
+                rows[:, 2 * place],
+                rows[:, 2 * place + 1],
+            )
+        for column, names, values in (
+            ("frequency_hz", ("frequency",), traces.get("frequency")),
+            ("load_kw", ("load",), self._load_kw),
+            ("generation_kw", ("pv", "wind"), self._generation_kw),
+            ("price", ("price",), traces.get("price")),
+        ):
+            if values is not None and any(name in traces for name in names):
+                columns[column] = values[:count]
+        return columns
+
+    def _build_devices(self) -> None:
+        site, scenario = self._setup.site, self._setup.scenario
+        placed, around = self._setup.installation.devices, self.surroundings
+        for name, settings in site.storage.items():
+            start = scenario.start.get(name, UnitStart())
+            unit = PlantUnit(settings, scenario.plant.units.get(name, UnitPhysics()), start.soc)
+            converter = Converter(placed[f"{name}.converter"].profile, around, unit, settings)
+            self.converters[name] = self.devices[f"{name}.converter"] = converter
+            if settings.bms:
+                bms = Bms(placed[f"{name}.bms"].profile, around, unit, settings)
+                converter.bms = self.devices[f"{name}.bms"] = bms
+            if start.cold:
+                converter.power_on()
+                if converter.bms:
+                    converter.bms.power_on()
+        if "meter" in placed:
+            most_kw = 1.25 * (site.rated_kw + max(map(abs, self._net_load_kw)))
+            self.devices["meter"] = Meter(placed["meter"].profile, around, self._meter, most_kw)
+        for name, kind in (("signal", SignalGateway), ("emergency_stop", StopInput)):
+            if name in placed:
+                self.devices[name] = kind(placed[name].profile, around)
+
+    def _run_until(self, time_s: float) -> None:
+        duration_s = time_s - self.surroundings.time_s
+        if duration_s <= _ROUNDING_S:
+            return
+        grid_kw = self._net_load_kw[self.tick % self._ticks] if self._has_grid else 0.0
+        energy_kws = self._energy_kws
+        for place, converter in enumerate(self.converters.values()):
+            energy_kws[place] += converter.advance(duration_s)
+            grid_kw -= converter.unit.power_kw
+        self._meter.advance(grid_kw, duration_s)
+        self.surroundings.time_s = time_s
+
+    def _end_tick(self) -> None:
+        if self.tick < self._recorded_ticks:
+            for energy_kws, converter in zip(
+                self._energy_kws, self.converters.values(), strict=True
+            ):
+                self._rows.append(energy_kws / self.period_s)
+                self._rows.append(converter.unit.soc)
+            self._rows.append(self._has_grid)
+        self._energy_kws = [0.0] * len(self.converters)
+
+    def _begin_tick(self) -> None:
+        around, row = self.surroundings, self.tick % self._ticks
+        signal = self._signal[row]
+        around.signal = None if math.isnan(signal) else signal
+        around.frequency_hz = self._frequency_hz[row]
+        if around.time_s + _ROUNDING_S >= self._next_change_s:
+            self._change_faults(around.time_s + _ROUNDING_S)
+
+    def _change_faults(self, now_s: float) -> None:
+        faults = self._setup.scenario.faults
+        # Even a fault that is shorter than a tick gets one.
+        begun = [fault for fault in faults if fault.at <= now_s < fault.at + self.period_s]
+        self.active_faults = [f for f in faults if f.at <= now_s < f.end_s or f in begun]
+        for device in self.devices.values():
+            device.faults = {}
+        for fault in self.active_faults:
+            for victim in victims(fault, self._setup.installation):
+                self.devices[victim.name].faults[fault.kind] = fault
+                if fault in begun:
+                    self.devices[victim.name].begin_fault(fault)
+        self._has_grid = not any(fault.kind == "grid-loss" for fault in self.active_faults)
+        changes_s = [f.end_s for f in self.active_faults] + [f.at for f in faults if f.at > now_s]
+        self._next_change_s = min(changes_s, default=math.inf)
+
+
+def _site_power_kw(setup: Setup) -> tuple[Array, Array]:
+    """Load and generation. The plant cannot have a gap, so the last value holds through one."""
+
+    def filled(name: str) -> Array:
+        values = setup.traces.values.get(name, np.zeros(setup.traces.ticks))
+        return pd.Series(values).ffill().bfill().fillna(0.0).to_numpy(dtype=np.float64)
+
+    return filled("load"), np.add(filled("pv"), filled("wind"))
