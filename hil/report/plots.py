@@ -140,6 +140,8 @@ def bar_plot(
         "title": {"text": as_text(x_title)},
         "type": "category" if named else "linear",
     }
+    if not named and len(places) <= 8:
+        layout["xaxis"]["tickvals"] = x  # or there would be ticks between the bars
     layout["showlegend"] = len(data) > 1
     return Plot(title, note, {"data": data, "layout": layout})
 

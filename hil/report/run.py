@@ -20,6 +20,8 @@ _EMULATED = (
 def run_page(recording: Recording, summary: Summary) -> Page:
     timeline = _timeline(recording)
     last_words = [Code(recording.last_words)] if recording.last_words else []
+    troubles = [event for event in recording.events if event.level != "info"]
+    routine = [event for event in recording.events if event.level == "info"]
     sections = [
         Section("The controller's last words", last_words),
         Section("Expectations", run_tables.expectations(summary)),
@@ -31,6 +33,8 @@ def run_page(recording: Recording, summary: Summary) -> Page:
                 *run_plots.grid(recording, timeline),
             ],
         ),
+        Section("Injected faults", run_tables.faults(recording, timeline)),
+        Section("Alarms and warnings", run_tables.events(troubles, timeline)),
         Section(
             "Storage",
             [
@@ -41,8 +45,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
             ],
         ),
         Section("Timing", [*run_plots.tick_time(recording, timeline), *run_tables.timing(summary)]),
-        Section("Injected faults", run_tables.faults(recording, timeline)),
-        Section("Events", run_tables.events(recording, timeline)),
+        Section("Routine events", run_tables.events(routine, timeline)),
         Section("Further figures", run_tables.further_figures(recording, summary)),
         Section("Repeating this run", run_tables.provenance(recording, summary)),
     ]

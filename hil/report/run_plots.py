@@ -96,7 +96,7 @@ def soc(recording: Recording, timeline: Timeline) -> list[Plot]:
         percent = 100 * np.array([recording.columns[f"{name}_soc"] for name in names])
         units = [recording.units[name] for name in names]
         # A supercapacitor sweeps its range all the time, and would hide the batteries.
-        width = 0.5 if units[0].is_supercapacitor else 1.8
+        width = 0.8 if units[0].is_supercapacitor else 1.8
         if len(names) == 1:
             lines.append(Line(label, percent[0], colour(index), width))
         else:

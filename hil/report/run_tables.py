@@ -8,7 +8,7 @@ from typing import Any
 from hil.report.page import Badge, Block, Code, Paragraph, Table
 from hil.report.plots import Timeline
 from hil.results.expectations import leaves
-from hil.results.recording import Recording
+from hil.results.recording import Event, Recording
 from hil.results.summary import Summary
 from hil.results.wording import MEASURES, Tone, counted, duration, microseconds, number
 
@@ -98,9 +98,7 @@ def faults(recording: Recording, timeline: Timeline) -> list[Table]:
     return [Table(["Band", "From", "For", "Target", "Kind"], rows, 5, note)] if rows else []
 
 
-def events(recording: Recording, timeline: Timeline) -> list[Table]:
-    by_weight = sorted(recording.events, key=lambda e: (e.level != "alarm", e.level != "warning"))
-    shown = set(map(id, by_weight[:_MOST_ROWS]))
+def events(listed: list[Event], timeline: Timeline) -> list[Table]:
     rows: list[list[str | Badge]] = [
         [
             _clock(timeline, event.time_s),
@@ -108,10 +106,9 @@ def events(recording: Recording, timeline: Timeline) -> list[Table]:
             event.source,
             event.message,
         ]
-        for event in recording.events
-        if id(event) in shown
+        for event in listed[:_MOST_ROWS]
     ]
-    note = _left_out(len(rows), len(recording.events))
+    note = _left_out(len(rows), len(listed))
     return [Table(["Time", "Level", "Source", "What happened"], rows, 4, note)] if rows else []
 
 
@@ -128,9 +125,11 @@ def provenance(recording: Recording, summary: Summary) -> list[Block]:
         name: sha for name, sha in recording.input_hashes.items() if sha not in hashes.values()
     }
     versions = ", ".join(f"{name} {v}" for name, v in summary["versions"].items() if v)
+    is_recorded = not all(trace.synthetic for trace in recording.traces)
+    where = " Traces are named without their folders." if is_recorded else ""
     blocks: list[Block] = [
         Code(_command(recording)),
-        Paragraph(f"Seed {recording.seed}; {versions}."),
+        Paragraph(f"Seed {recording.seed}; {versions}.{where}"),
     ]
     if hashes:
         blocks.append(Table(["Input", "SHA-256"], [[*item] for item in hashes.items()], 2))

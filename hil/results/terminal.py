@@ -74,7 +74,7 @@ def _score_rows(score: Mapping[str, Any] | None, label: str = "") -> list[tuple[
     return [
         ("Score", f"{score['composite']:.3f}{label} ({parts})"),
         ("2025 rule", f"{score['rule_2025']:.3f}; {late}"),
-        ("Mileage", f"{score['mileage']:.1f} per scored hour"),
+        ("Mileage", f"{score['mileage']:.1f}" + (" an hour" if len(score["hours"]) > 1 else "")),
     ]
 
 

@@ -47,10 +47,8 @@ def verdict_of(summary: Mapping[str, Any]) -> Verdict:
 
 def synthetic_notice(summary: Mapping[str, Any]) -> str:
     """Empty if every trace is a recording."""
-    names = ", ".join(trace["name"] for trace in summary["traces"] if trace["synthetic"])
-    return (
-        names and f"Generated from seed {summary['seed']}, not recorded: synthetic {names} trace."
-    )
+    made = [f"{t['name']} trace ({t['label']})" for t in summary["traces"] if t["synthetic"]]
+    return f"Not a recording: synthetic {', '.join(made)}." if made else ""
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
