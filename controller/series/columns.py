@@ -81,15 +81,27 @@ def choose_column(table: Table, columns: list[int], kind: Kind) -> int:
             f"the values could be in column {listing(choices, 'or', 20)}. "
             f"Choose one with {setting('column', example)}.{block}"
         )
-    chosen = fitting[0]
-    if kind in ("frequency", "price") and not _fitting(table, fitting, kind):
-        others: list[Kind] = ["frequency", "price", "regulation", "power"]
-        if other := next((other for other in others if _fitting(table, fitting, other)), None):
+    if kind != "other" and not _fitting(table, fitting, kind):
+        _refuse_stand_in(table, fitting[0], kind)
+    return fitting[0]
+
+
+def _refuse_stand_in(table: Table, chosen: int, kind: Kind) -> None:
+    """The only column of numbers is not the series if the names say otherwise."""
+    for index in _fitting(table, table.of_type("empty", "text"), kind):
+        if not re.search(rf"{names.IDENTITY}|{names.BOOKKEEPING}|type|unit", table.words[index]):
             raise table.error(
-                f"{table.names[chosen]} looks like {other}, not {kind}. Give another file, or "
-                f"confirm it with {setting('column', table.names[chosen])}."
+                f'{table.names[index]} is "{table.text(index, 0)}", and holds no numbers. '
+                f"Correct it, or choose another with {setting('column', 'NAME')}.",
+                0,
             )
-    return chosen
+    others: list[Kind] = ["frequency", "price"]
+    others += [] if kind == "regulation" else ["regulation", "power"]
+    if other := next((other for other in others if _fitting(table, [chosen], other)), None):
+        raise table.error(
+            f"{table.names[chosen]} looks like {other}, not {kind}. Give another file, or "
+            f"confirm it with {setting('column', table.names[chosen])}."
+        )
 
 
 def select_rows(table: Table, where: dict[str, str], notes: Notes) -> Table:
@@ -142,9 +154,9 @@ def refuse_interleaved(table: Table, times: WrittenTimes, column: int, *, asked:
             or re.search(rf"{names.IDENTITY}|\bid\b", table.words[index])
         )
     ]
-    if not labels:
-        return
     timed = ~np.isnan(times.seconds)
+    if not labels or not timed.any():
+        return
     parts = [p[timed] for p in (times.seconds, times.period, times.date) if p is not None]
     table, order = table.keep(timed), np.lexsort(parts)
     repeats = np.all([np.diff(part[order]) == 0 for part in parts], axis=0)
@@ -152,7 +164,12 @@ def refuse_interleaved(table: Table, times: WrittenTimes, column: int, *, asked:
         cells = table.cells(label)[order]
         differs = (cells[1:] != cells[:-1]) & (cells[1:] != b"") & (cells[:-1] != b"")
         is_identity = not asked and re.search(names.IDENTITY, table.words[label])
-        if differs.any() if is_identity else np.count_nonzero(differs & repeats) > len(cells) / 20:
+        if is_identity:  # a typo in one label among hundreds is not a second series
+            others = np.count_nonzero((cells != cells[len(cells) // 2]) & (cells != b""))
+            is_mixed = differs.any() and (others > len(cells) / 100 or (differs & repeats).any())
+        else:
+            is_mixed = np.count_nonzero(differs & repeats) > len(cells) / 20
+        if is_mixed:
             found, name = _labels(table, label), table.names[label]
             if len(found) < len(cells) or is_identity:
                 raise table.error(

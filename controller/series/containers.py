@@ -29,6 +29,8 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV",
+    b"7z\xbc\xaf": "a 7z archive. Unpack it, and give the folder",
+    b"Rar!\x1a": "a RAR archive. Unpack it, and give the folder",
     b"%PDF": "a PDF. Export the data as CSV",
     b"PAR1": "a Parquet file. Export it as CSV",
     b"version https://git-lfs": "a Git LFS pointer, not the data. Run git lfs pull",
@@ -100,7 +102,9 @@ class Container:
 
     def _unpack(self, name: str, raw: bytes, depth: int) -> Iterator[Text]:
         if depth > limits.ARCHIVE_DEPTH:
-            raise InputError(f"{name}: archives nest past {limits.ARCHIVE_DEPTH} deep. Unpack it.")
+            raise InputError(
+                f"{name}: it passes the limit of {limits.ARCHIVE_DEPTH} nested archives. Unpack it."
+            )
         opener = next((o for magic, o in _STREAMS.items() if raw.startswith(magic)), None)
         try:
             if opener:
@@ -127,6 +131,8 @@ class Container:
             for sheet, data in workbook.sheets(name, raw, self._sheet, self._kind, self._notes):
                 yield Text(f"{name}, sheet {printable(sheet)}", data, workbook.SEPARATOR)
             return
+        if "mimetype" in sizes:
+            raise InputError(f"{name}: this is an OpenDocument file. Save it as xlsx or CSV.")
         for member in self._members(name, list(sizes)):
             inner = f"{name}/{printable(member, 200)}"
             yield from self._unpack(inner, _read_limited(inner, archive.open(member)), depth + 1)
@@ -166,7 +172,7 @@ def _decoded(name: str, raw: bytes) -> bytes:
     for magic, what in _FOREIGN.items():
         if raw.startswith(magic):
             raise InputError(f"{name}: this is {what}.")
-    data = as_utf8(raw)[0].rstrip(b"\0")  # a logger that lost power leaves zeros at the end
+    data = as_utf8(raw).rstrip(b"\0")  # a logger that lost power leaves zeros at the end
     head = data[:4000]
     if not data or data.isspace():
         raise InputError(f"{name}: the file is empty. Give a file with rows of data.")

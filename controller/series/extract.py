@@ -42,6 +42,7 @@ def extract(text: Text, source: SeriesSource, kind: Kind | None, notes: Notes) -
     if column is None:
         column = columns.choose_column(table, candidates, kind)
     columns.refuse_interleaved(table, times, column, asked=bool(source.where))
+    times.marks_end &= kind not in ("regulation", "frequency")  # samples, not intervals
     cells = table.cells(column)
     parsed = numbers.parse(cells, _decimal_mark(table, column, cells, source, kind, notes))
     _check_text(table, column, parsed.is_text, times, source, notes)

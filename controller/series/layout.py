@@ -46,7 +46,7 @@ def _table(sheet: Sheet, notes: Notes) -> Table:
     filled = sheet.filled_rows()
     rows = filled[~sheet.is_comment(filled)]
     types = _column_types(sheet, rows)
-    body = _body(sheet, rows, types)
+    body = _Body(sheet, rows, types).find()
     above = filled[filled < body[0]]
     header, header_rows = _header(sheet, above, types)
     titles = np.setdiff1d(above, header_rows)
@@ -84,44 +84,70 @@ def _column_types(sheet: Sheet, rows: Ints) -> list[CellType]:
     return types
 
 
-def _body(sheet: Sheet, rows: Ints, types: list[CellType]) -> Ints:
-    """From the first row of data to the last."""
-    numbers = [index for index, found in enumerate(types) if found == "number"]
-    if not numbers:
-        raise InputError(
-            f"{sheet.name}: it holds no column of numbers. "
-            "Give a table with a value in each row, and preferably its time."
-        )
-    stamps = [index for index, found in enumerate(types) if found in ("date", "clock")]
-    key = (stamps or numbers)[0]
+class _Body:
+    """Finds the rows from the first with data to the last. Positions index `rows`."""
 
-    def row_types(position: int) -> list[CellType]:
-        cells = sheet.row(rows[position]) if 0 <= position < len(rows) else []
-        return [_cell_type(cell) for cell in cells] + ["empty"] * len(types)
+    def __init__(self, sheet: Sheet, rows: Ints, types: list[CellType]) -> None:
+        self._sheet, self._rows, self._types = sheet, rows, types
+        self._numbers = [index for index, found in enumerate(types) if found == "number"]
+        self._stamps = [index for index, found in enumerate(types) if found in ("date", "clock")]
 
-    def has_key(position: int) -> bool:
-        found = row_types(position)
-        if stamps:
-            return found[key] == types[key]
-        values = [found[index] for index in numbers]
-        is_mostly_text = "text" in values and "number" not in values[1:] and len(numbers) > 2
-        return 0 <= position < len(rows) and values[0] != "text" and not is_mostly_text
+    def find(self) -> Ints:
+        if not self._numbers:
+            raise self._no_numbers()
+        end = len(self._rows) - 1
+        margin = range(min(end + 1, _MARGIN_ROWS))
+        first = next((n for n in margin if self._is_data(n, inward=1)), None)
+        last = next((end - n for n in margin if self._is_data(end - n, inward=-1)), end)
+        if first is None or last < first:
+            raise InputError(f"{self._sheet.name}: no rows of data were found. Give at least two.")
+        return self._rows[self._with_broken_rows(first) : last + 1]
 
-    def is_data(position: int, inward: int) -> bool:
-        """A lone date above the header is a title; one next to the data has lost its value."""
-        found = row_types(position)
-        has_value = any(found[index] == "number" for index in numbers if index != key)
-        if not stamps and "number" not in found and "text" in found:
+    def _no_numbers(self) -> InputError:
+        fix = "Give a table with a number in each row, and preferably its time."
+        for position, row in enumerate(self._rows[:_MARGIN_ROWS]):
+            found = self._row_types(position)
+            if self._stamps and self._has_key(position) and "text" in found:
+                text = printable(self._sheet.row(row)[found.index("text")])
+                return InputError(
+                    f'{self._sheet.name}, line {row + 1}: "{text}" is not a number. {fix}'
+                )
+        return InputError(f"{self._sheet.name}: it holds no column of numbers. {fix}")
+
+    def _row_types(self, position: int) -> list[CellType]:
+        cells = self._sheet.row(self._rows[position])
+        return [_cell_type(cell) for cell in cells] + ["empty"] * len(self._types)
+
+    def _values(self, position: int) -> list[CellType]:
+        found = self._row_types(position)
+        return [found[i] if found[i] in ("number", "empty") else "text" for i in self._numbers]
+
+    def _has_key(self, position: int) -> bool:
+        """Whether the row has a stamp where the others do; without stamps, a number."""
+        if not 0 <= position < len(self._rows):
             return False
-        is_whole = sheet.widths[rows[position]] > min(numbers)
-        return has_key(position) and (has_value or (is_whole and has_key(position + inward)))
+        if self._stamps:
+            return self._row_types(position)[self._stamps[0]] == self._types[self._stamps[0]]
+        values = self._values(position)
+        if "number" not in values:
+            return "text" not in values + self._row_types(position)
+        return values[0] != "text" and (len(values) < 3 or values.count("text") < len(values) - 1)
 
-    margin = range(min(len(rows), _MARGIN_ROWS))
-    first = next((n for n in margin if is_data(n, 1)), None)
-    last = next((n for m in margin if is_data(n := len(rows) - 1 - m, -1)), len(rows) - 1)
-    if first is None or last < first:
-        raise InputError(f"{sheet.name}: no rows of data were found. Give at least two.")
-    return rows[first : last + 1]
+    def _is_data(self, position: int, inward: int) -> bool:
+        """A lone date above the header is a title; one next to the data has lost its value."""
+        has_value = "number" in self._values(position)[0 if self._stamps else 1 :]
+        is_whole = self._sheet.widths[self._rows[position]] > self._numbers[0]
+        return self._has_key(position) and (
+            has_value or (is_whole and self._has_key(position + inward))
+        )
+
+    def _with_broken_rows(self, first: int) -> int:
+        """Rows with values between the header and the first good stamp are data, not titles."""
+        for position in range(first - 1, -1, -1):
+            values = set(self._values(position))
+            if values != {"number"}:
+                return position + 1 if values == {"text"} else first
+        return first
 
 
 def _header(sheet: Sheet, above: Ints, types: list[CellType]) -> tuple[list[str], list[int]]:

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -77,7 +78,7 @@ def parse(cells: Cells, mark: str | None = None) -> Numbers:
         with suppress(ValueError), np.errstate(over="ignore"):
             return Numbers(plain.astype(np.float64), np.zeros(len(cells), dtype=bool), set())
     unique, index = distinct(cells)
-    texts = [text_of(cell) for cell in unique.tolist()]
+    texts = [unicodedata.normalize("NFKC", text_of(cell)) for cell in unique.tolist()]
     matches = [_NUMBER.fullmatch(text) for text in texts]
     values = np.array([_value(match, mark) if match else np.nan for match in matches])
     is_text = [not (match or is_missing(text)) for text, match in zip(texts, matches, strict=True)]

@@ -128,7 +128,8 @@ def _without_line_quotes(data: bytes) -> bytes:
     """A spreadsheet that opened a CSV as one column saves each line in quotes."""
     lines = _sample(data)
     wrapped = [re.fullmatch(r'"((?:[^"]|"")*[,;\t](?:[^"]|"")*)"[;,]*', line) for line in lines]
-    if sum(bool(match and not is_datum(match[1])) for match in wrapped) <= len(lines) / 2:
+    rows = [match[1] for match in wrapped if match]
+    if sum(not is_datum(row) or ":" in row for row in rows) <= len(lines) / 2:
         return data
     return re.sub(rb'(?m)^"(.*)"[;,]*$', rb"\1", data).replace(b'""', b'"')
 

@@ -45,14 +45,16 @@ _DATES = (
 )
 _HALF = r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)?"
 _FRACTION = r"(?:[.,](?P<fraction>9{1,9})9*)?"
+# German files write the repeated autumn hour as 2A and 2B.
 _CLOCKS_AFTER_DATE = (
-    rf"(?P<h>99?)[:.h](?P<min>99?)(?:[:.](?P<s>99?){_FRACTION})?{_HALF}",
+    rf"(?P<h>99?)[ab]?[:.h](?P<min>99?)(?:[:.](?P<s>99?){_FRACTION})?{_HALF}",
     rf"(?P<h>99)(?P<min>99)(?:(?P<s>99){_FRACTION})?",
     r"(?P<h>99?)(?: ?(?P<half>[ap])m)?",
 )
 _CLOCKS_ALONE = (
-    rf"(?:(?P<days>9{{1,4}}) days?,? )?(?P<h>9{{1,4}}):(?P<min>99):(?P<s>99?){_FRACTION}{_HALF}",
-    rf"(?P<h>99?)[:h](?P<min>99){_HALF}(?:-99?:99)?",
+    rf"(?:(?P<days>9{{1,4}}) days?,? )?(?P<h>9{{1,4}})[ab]?:(?P<min>99):(?P<s>99?)"
+    rf"{_FRACTION}{_HALF}",
+    rf"(?P<h>99?)[ab]?[:h](?P<min>99){_HALF}(?:-99?:99)?",
     r"(?P<min>99?):(?P<s>99)[.,](?P<fraction>9{1,6})",
     r"(?P<h>99?) ?(?P<half>[ap])m",
 )

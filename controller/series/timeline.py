@@ -191,10 +191,10 @@ def _undated(part: Extract, source: SeriesSource, notes: Notes) -> Floats:
 
 def _through_midnight(clock_s: Floats) -> Floats:
     known = ~np.isnan(clock_s)
-    direction = -1 if is_descending(clock_s) else 1
+    direction = -1 if is_descending(np.unwrap(clock_s[known], period=DAY_S)) else 1
     clock = clock_s[known][::direction]
     steps = np.diff(clock, prepend=clock[:1])
-    if not len(clock) or clock.max() > DAY_S or np.mean(steps < 0) > 0.3:  # elapsed, or shuffled
+    if not len(clock) or clock.max() > DAY_S or np.mean(steps < 0) > 0.34:  # elapsed, shuffled
         return clock_s
     falls = steps < -DAY_S / 2
     stray = (steps > DAY_S / 2) & (np.roll(falls, 1) | np.roll(falls, -1))  # one misplaced row

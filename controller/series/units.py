@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.errors import InputError
-from controller.series.arrays import Floats, Ints, usual_step
+from controller.series.arrays import DAY_S, Floats, Ints, usual_step
 from controller.series.notes import Notes, setting
 from controller.series.source import Kind, SeriesSource
 from controller.series.vocabulary import words
@@ -154,16 +154,22 @@ class Quantity:
             return values * _KW[unit or "kW"]
         order = np.argsort(times_s, kind="stable")
         rises = np.diff(values[order])
-        known = rises[~np.isnan(rises)]
-        is_register = len(known) >= 8 and np.mean(known < 0) < 0.01 and np.mean(known > 0) > 0.2
-        if not is_register:
+        if not _is_meter_reading(values, rises[~np.isnan(rises)], times_s):
             self.notes.say(f"Energy per interval, in {unit}, is converted to mean power.")
             return values * _KWH[unit] * 3600 / _interval_s(times_s, order)
         self.notes.say(f"A rising meter reading, in {unit}, is converted to mean power.")
         hours = np.diff(times_s[order]) / 3600
-        power = np.full(len(values), np.nan)
+        power: Floats = np.full(len(values), np.nan)
         power[order[:-1]] = np.where(rises >= 0, rises, np.nan) / np.where(hours > 0, hours, np.nan)
         return power * _KWH[unit]
+
+
+def _is_meter_reading(values: Floats, rises: Floats, times_s: Floats) -> bool:
+    """It hardly ever falls, and for longer than a sunny morning or from far above zero."""
+    if len(rises) < 4 or np.mean(rises < 0) > 0.02 or np.mean(rises > 0) < 0.2:
+        return False
+    is_long = np.nanmax(times_s) - np.nanmin(times_s) > 0.9 * DAY_S
+    return bool(is_long or np.nanmin(values) > 100 * rises.mean())
 
 
 def _interval_s(times_s: Floats, order: Ints) -> Floats:

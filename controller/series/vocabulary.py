@@ -8,7 +8,7 @@ from controller.series.source import Kind
 
 def words(name: str) -> str:
     """`FREQUENCY_[HZ]` as `frequency hz`, `startTime` as `start time`."""
-    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|UTC|DK|EUR|I[dD]\b)", " ", name)
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|UTC|DK|EUR|[MK]W|I[dD]\b)", " ", name)
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     return " ".join(re.findall(r"[a-z0-9]+", plain.lower()))
 

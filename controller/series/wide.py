@@ -20,7 +20,7 @@ def lengthen(table: Table, source: SeriesSource, notes: Notes) -> Table:
     days = [index for index in values if _is_day(table.header[index])]
     if days and not table.of_type("date") and days[0] > 0:
         if source.column:
-            days = [table.find(source.column)]
+            days = [_day_named(table, days, source.column)]
         notes.say("Each column is one day.")
         return _column_per_day(table, days, notes)
     if source.column and source.column.lower() != "all":
@@ -33,6 +33,12 @@ def lengthen(table: Table, source: SeriesSource, notes: Notes) -> Table:
 def _is_day(name: str) -> bool:
     is_excel_serial = bool(re.fullmatch(r"[345]\d{4}", name))
     return is_excel_serial or stamps.stamp_type(name) == "date"
+
+
+def _day_named(table: Table, days: list[int], name: str) -> int:
+    """A workbook's 1 July is `2020-07-01T00:00:00` here, which nobody would type."""
+    starting = [day for day in days if table.header[day].startswith(f"{name}T")]
+    return starting[0] if starting else table.find(name)
 
 
 def _column_per_day(table: Table, days: list[int], notes: Notes) -> Table:

@@ -47,7 +47,8 @@ def _choose(name: str, book: Any, wanted: str | None, kind: Kind | None, notes: 
     titles = [sheet.title for sheet in book.worksheets]
     if wanted:
         named = [t for t in titles if t.lower() == wanted.lower()]
-        named = named or [t for t in titles if fnmatch(t.lower(), wanted.lower())]
+        matching = (t for t in titles if fnmatch(t.lower(), wanted.lower()))
+        named = named or [t for t in matching if _rows_with_digits(name, book[t])]
         if not named:
             raise InputError(f"{name}: it has no sheet {wanted}. Use {listing(titles, 'or')}.")
         return named

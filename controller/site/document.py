@@ -121,7 +121,7 @@ def _read_text(path: Path) -> str:
     if len(raw) > yaml_text.MAX_BYTES:
         limit_mb = yaml_text.MAX_BYTES // 10**6
         raise InputError(f"{path}: it passes the limit of {limit_mb} MB for a YAML file.")
-    return as_utf8(raw)[0].decode()
+    return as_utf8(raw).decode()
 
 
 def _assign(node: Node, key: Key, new: Node, depth: int = 0) -> Node:
