@@ -55,7 +55,7 @@ function visiblePoints({ values, stepMs }, startMs, [fromMs, toMs]) {
 
 function draw({ element, figure }, rangeMs) {
   const layout = { ...LAYOUT, ...structuredClone(figure.layout) };
-  layout.xaxis = { ...AXIS, ...layout.xaxis };
+  layout.xaxis = { ...AXIS, zeroline: false, ...layout.xaxis };
   layout.yaxis = { ...AXIS, fixedrange: true, hoverformat: ",.4~r", ...layout.yaxis };
   let data = figure.data;
   if (figure.series) {
