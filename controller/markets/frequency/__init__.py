@@ -1,0 +1,1 @@
+"""The rules of frequency containment: products, the alert state and the tolerance band."""
