@@ -109,6 +109,10 @@ class SerialPort:
     def open(self) -> bool:
         try:
             self._serial.open()
+        except serial.SerialException as error:
+            code = error.errno or errno.EIO
+            reason = "In use by another program" if code == errno.EAGAIN else os.strerror(code)
+            raise OSError(code, f"{self._serial.port}: {reason}") from error
         except (termios.error, ValueError) as error:
             raise OSError(errno.EINVAL, "The port refuses this baud rate or parity") from error
         return True

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from controller.control.book import Fill, Order
 from hil.devices.base import Emulated, Surroundings
 from hil.devices.bms import Bms
 from hil.devices.converter import Converter
 from hil.devices.sensors import Meter, SignalGateway, StopInput
+from hil.market import Market
 from hil.plant.meter import PlantMeter
 from hil.plant.settings import UnitPhysics
 from hil.plant.unit import PlantUnit
@@ -33,6 +35,7 @@ class World:
         self.active_faults: list[Fault] = []
         self.devices: dict[str, Emulated] = {}
         self.converters: dict[str, Converter] = {}
+        self.market = Market()
         self._setup = setup
         self._ticks = self._recorded_ticks = setup.traces.ticks
         self._load_kw, self._generation_kw = _site_power_kw(setup)
@@ -59,6 +62,9 @@ class World:
             self._begin_tick()
         self._run_until(time_s)
 
+    def trade(self, orders: list[Order]) -> list[Fill]:
+        return self.market.place(orders, self._setup.traces.start_utc_s + self.tick * self.period_s)
+
     def stop_recording(self) -> None:
         self._recorded_ticks = min(self.tick, self._recorded_ticks)
 
@@ -71,11 +77,13 @@ class World:
         request_kw = np.zeros(count)
         if regulation is not None:
             request_kw = traces["regulation"][:count] * regulation.capacity_kw
+        time_s = np.arange(count, dtype=np.float64) * self.period_s
+        base_kw = self.market.accepted_kw("energy", self._setup.traces.start_utc_s + time_s)
         columns = {
-            "time_s": np.arange(count) * self.period_s,
+            "time_s": time_s,
             "request_kw": request_kw,
-            "base_kw": np.zeros(count),
-            "response_kw": storage_kw,
+            "base_kw": base_kw,
+            "response_kw": storage_kw - base_kw,
             "grid_kw": np.array(self._net_load_kw[:count]) * has_grid - storage_kw,
         }
         for place, name in enumerate(self.converters):
@@ -169,4 +177,4 @@ def _site_power_kw(setup: Setup) -> tuple[Array, Array]:
         values = setup.traces.values.get(name, np.zeros(setup.traces.ticks))
         return pd.Series(values).ffill().bfill().fillna(0.0).to_numpy(dtype=np.float64)
 
-    return filled("load"), np.add(filled("pv"), filled("wind"))
+    return filled("load"), (filled("pv") + filled("wind")).astype(np.float64)

@@ -1,6 +1,16 @@
 """What one tick has to say and to do, besides its setpoints."""
 
-from controller.control.snapshot import Action, Event, Level
+from typing import Literal, NamedTuple
+
+Level = Literal["info", "warning", "alarm"]
+Action = Literal["connect", "arm", "enable", "start", "reset", "release"]
+
+
+class Event(NamedTuple):
+    level: Level
+    source: str
+    kind: str
+    message: str
 
 
 class Journal:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from controller.control.journal import Journal
+from controller.control.journal import Journal, Level
 from controller.control.ratings import rating_mismatch
-from controller.control.snapshot import Level, Snapshot
+from controller.control.snapshot import Snapshot
 from controller.control.state import Phase, UnitKept, UnitState
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Phases:
             or self._not_enabled(state)
             or self._not_armed(state)
         ):
-            why = f"{lapse}, as after a reboot. Starting it again."
+            why = f"{lapse}. Starting it again."
             self.enter(state, Phase.IDENTIFYING, why, now_s, journal, "warning")
         elif suspect:
             why = f"{_SUSPICIONS[suspect]}. It is out, and small pulses test it."

@@ -1,12 +1,12 @@
 """What goes into the step, and what comes out."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+
+from controller.control.book import Fill, Order
+from controller.control.journal import Action, Event
+from controller.control.overrides import Command
 
 Values = dict[str, float | None]  # by quantity; None where the device gave no value
-Level = Literal["info", "warning", "alarm"]
-Command = Literal["stop", "resume", "shutdown"]
-Action = Literal["connect", "arm", "enable", "start", "reset", "release"]
 NEVER_S = 1e9  # the age of a device that was never heard; finite, so that JSON can hold it
 
 
@@ -25,20 +25,16 @@ class Snapshot:
     utc_s: float  # the wall clock, which may step
     readings: dict[str, Reading]  # by device name
     commands: tuple[Command, ...] = ()
-
-
-class Event(NamedTuple):
-    level: Level
-    source: str
-    kind: str
-    message: str
+    fills: tuple[Fill, ...] = ()
 
 
 @dataclass(slots=True)
 class Decision:
     status: str
-    request_kw: float
+    request_kw: float  # of the services
+    base_kw: float  # scheduled or traded
     setpoints_kw: list[float]  # in the order of the site file's units
     actions: dict[str, tuple[Action, ...]]  # by device name
     events: list[Event]
+    orders: list[Order]
     fell_back: bool

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from controller.control.book import Commitment
+from controller.control.overrides import Overrides
 from controller.control.snapshot import NEVER_S, Values
 
 
@@ -109,6 +111,7 @@ class Kept:
     ticks: int = 0
     fallbacks: int = 0
     units: dict[str, UnitKept] = field(default_factory=dict)
+    commitments: list[Commitment] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -124,3 +127,4 @@ class State:
     signal: Hearing = field(default_factory=Hearing)
     emergency_stop: Hearing = field(default_factory=Hearing)
     grid: GridState = field(default_factory=GridState)
+    overrides: Overrides = field(default_factory=Overrides)

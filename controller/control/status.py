@@ -26,11 +26,7 @@ class SiteStatus:
         now_s, kept = snapshot.time_s, state.kept
         hold = ("grid-lost", "The grid is lost.") if grid_lost else None
         for command in snapshot.commands:
-            if command == "stop":
-                kept.stop_reason = "An operator has stopped the site."
-            elif command == "resume":
-                _resume(state, journal)
-            elif state.status is not Status.OFF:
+            if command.kind == "shutdown" and state.status is not Status.OFF:
                 _enter(state, Status.STOPPING, "Shutting down: ramping to zero.", journal)
 
         if self._stop_input is not None:
@@ -53,16 +49,6 @@ class SiteStatus:
                 _enter(state, Status.RUNNING, "A unit is in service.", journal)
         elif state.status is not Status.RUNNING and now_s >= state.hold_until_s:
             _enter(state, Status.STARTING, "Nothing holds the site at zero any more.", journal)
-
-
-def _resume(state: State, journal: Journal) -> None:
-    journal.tell("site", "resume", "An operator has cleared the latches.")
-    state.kept.stop_reason = ""
-    for kept in state.kept.units.values():
-        kept.latch_reason = ""
-    for unit in state.units:
-        unit.trip_times_s = []
-        unit.soc.reported = None  # the next report is taken as it stands
 
 
 def _enter(state: State, status: Status, why: str, journal: Journal) -> None:

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from math import inf, isfinite
 from typing import TYPE_CHECKING
 
+from controller.control.book import committed_kw, take_fills
 from controller.control.dispatch import Room, make_dispatcher
 from controller.control.grid import Grid
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
+from controller.control.overrides import obey
 from controller.control.services.regulation import Regulation
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import Kept, Phase, State, Status, UnitKept, UnitState
@@ -37,11 +39,12 @@ class Controller:
         self._grid = Grid(site) if site.meter else None
         self._room = Room(len(self._units))
         self._dispatcher = make_dispatcher(site.storage, site.dispatch, site.period_s, timer=timer)
-        self._signal = Listener("signal", _SIGNAL, site.stale_s)
         self._stale_s = site.stale_s
-        self._regulation = None
-        if site.services.regulation:
-            self._regulation = Regulation(site.services.regulation, site.storage, site.period_s)
+        self._regulation = self._signal = None
+        if regulation := site.services.regulation:
+            self._regulation = Regulation(regulation, site.storage, site.period_s)
+            self._regulation_kw = regulation.capacity_kw
+            self._signal = Listener("signal", _SIGNAL, site.stale_s) if regulation.signal else None
         self.solve_ns: int | None = None  # of the last step, if it solved
 
     def start(self, kept: Kept | None = None) -> State:
@@ -61,18 +64,23 @@ class Controller:
         state.kept.ticks += 1
         self.solve_ns = None
 
+        if snapshot.commands or state.overrides.active:
+            obey(state, snapshot.commands, journal)
+        if snapshot.fills:
+            take_fills(state.kept.commitments, snapshot.fills, journal)
         self._supervise(state, snapshot, elapsed_s, journal)
         signal = self._hear_signal(state, snapshot, journal)
+        decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
         if state.status is Status.RUNNING or state.status is Status.STARTING:
-            request_kw, setpoints_kw = self._serve(state, signal, elapsed_s, journal)
-            fell_back = self._dispatcher.fell_back
-            state.kept.fallbacks += fell_back
+            needs_kw = self._take_offers(state, elapsed_s, journal)
+            total_kw = self._ask_services(state, snapshot, signal, decision)
+            decision.setpoints_kw = self._share(state, total_kw, needs_kw, journal)
+            decision.fell_back = self._dispatcher.fell_back
+            state.kept.fallbacks += decision.fell_back
         else:
-            request_kw, setpoints_kw = 0.0, self._wind_down(state, elapsed_s, journal)
-            fell_back = False
-        return Decision(
-            state.status, request_kw, setpoints_kw, journal.actions, journal.events, fell_back
-        )
+            decision.setpoints_kw = self._wind_down(state, elapsed_s, journal)
+            decision.status = state.status
+        return decision
 
     def _supervise(
         self, state: State, snapshot: Snapshot, elapsed_s: float, journal: Journal
@@ -91,7 +99,9 @@ class Controller:
                 unit.phases.update(own, kept, snapshot, lost, journal)
 
     def _hear_signal(self, state: State, snapshot: Snapshot, journal: Journal) -> float | None:
-        if self._regulation is None:
+        if state.overrides.active and (signal := state.overrides.value("signal")) is not None:
+            return signal
+        if self._signal is None:
             return None
         if self._signal.hear(state.signal, snapshot.readings, snapshot.time_s, False):
             if "signal" in journal.alarms:
@@ -103,21 +113,38 @@ class Controller:
             journal.alarm("signal", "lost", why)
         return None
 
-    def _serve(
-        self, state: State, signal: float | None, elapsed_s: float, journal: Journal
-    ) -> tuple[float, list[float]]:
+    def _take_offers(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
+        """Fills the room. Returns the power that each unit needs for itself."""
         room = self._room
         room.charge_kwh = room.discharge_kwh = 0.0
-        needs_kw = [
+        return [
             unit.offer(own, room, state.time_s, elapsed_s, journal)
             for unit, own in zip(self._units, state.units, strict=True)
         ]
-        request_kw = 0.0
-        if self._regulation is not None:
-            request_kw = self._regulation.request_kw(signal, room, state.regulation_memory)
 
+    def _ask_services(
+        self, state: State, snapshot: Snapshot, signal: float | None, decision: Decision
+    ) -> float:
+        """Enters the request and the base into the decision. Returns the power to deliver."""
+        overrides = state.overrides
+        if state.kept.commitments:
+            decision.base_kw = committed_kw(state.kept.commitments, "energy", snapshot.utc_s)
+        if self._regulation is not None:
+            awarded_kw = overrides.value("capacity", "regulation") if overrides.active else None
+            if signal is not None and awarded_kw is not None:
+                signal *= awarded_kw / self._regulation_kw
+            memory = state.regulation_memory
+            decision.request_kw += self._regulation.request_kw(signal, self._room, memory)
+        if overrides.active and (setpoint_kw := overrides.value("setpoint")) is not None:
+            return setpoint_kw
+        return decision.base_kw + decision.request_kw
+
+    def _share(
+        self, state: State, total_kw: float, needs_kw: list[float], journal: Journal
+    ) -> list[float]:
+        room = self._room
         range_kw = (-inf, inf) if self._grid is None else self._grid.range_kw(state.grid, journal)
-        total_kw = min(max(request_kw, range_kw[0]), range_kw[1])
+        total_kw = min(max(total_kw, range_kw[0]), range_kw[1])
         if self._grid is not None:
             total_kw = self._grid.with_test_pulse(state.grid, total_kw, range_kw, state.time_s)
         if any(needs_kw):
@@ -125,7 +152,7 @@ class Controller:
 
         setpoints_kw = self._dispatcher.share(total_kw, room, state.dispatch_memory)
         self.solve_ns = self._dispatcher.solve_ns
-        return request_kw, _guard(setpoints_kw, room, state.units)
+        return _guard(setpoints_kw, room, state.units)
 
     def _wind_down(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
         """Zero at once, or down the ramp in a shutdown, which ends by releasing control."""

@@ -2,7 +2,8 @@
 
     controller                        bench
     {"ready": true}                   {"origin_s", "utc_s"}     once
-    {"tick": report}                  {"disturbed", "commands"} each tick; answered in lockstep only
+    {"tick": report}                  {"fills"}                 each tick; in real time, if ordered
+                                      and {"disturbed", "end"}  in lockstep
     {"wait_s", "sent"}                {"now_s", "ready"}        in a disturbed lockstep tick
 
 In lockstep, time stands still while a reply is on its way, so a slow machine changes nothing. While
@@ -13,9 +14,13 @@ import json
 import select
 import socket
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
-from controller.control.snapshot import Decision, Event
+from controller.control.book import Fill
+from controller.control.journal import Event
+from controller.control.overrides import Command
+from controller.control.snapshot import Decision
 from controller.runtime.clock import Clock, Timing
 from firmware_bridge.link import Link
 
@@ -28,6 +33,8 @@ class BenchGone(Exception):
 
 class BenchClock(Clock):
     """Real time, shared with the bench."""
+
+    is_bench = True
 
     def __init__(self, period_s: float, descriptor: int) -> None:
         super().__init__(period_s)
@@ -42,7 +49,11 @@ class BenchClock(Clock):
         self._origin_utc_s = answer["utc_s"]
 
     def end_tick(self, decision: Decision, timing: Timing, events: list[Event]) -> None:
-        self._tell({"tick": self._report(decision, timing, events)})
+        message = {"tick": self._report(decision, timing, events)}
+        if decision.orders:
+            self.fills += [Fill(**fill) for fill in self._ask(message)["fills"]]
+        else:
+            self._tell(message)
         super().end_tick(decision, timing, events)
 
     def utc_s(self) -> float:
@@ -54,6 +65,7 @@ class BenchClock(Clock):
             "timing": timing,
             "fell_back": decision.fell_back,
             "events": events,
+            "orders": [asdict(order) for order in decision.orders],
         }
 
     def _tell(self, message: dict[str, Any]) -> None:
@@ -89,7 +101,9 @@ class LockstepClock(BenchClock):
         answer = self._ask({"tick": self._last_report})
         self._now_s = self.due_s
         self._disturbed = answer["disturbed"]
-        self.commands += answer["commands"]
+        self.fills += [Fill(**fill) for fill in answer["fills"]]
+        if answer["end"]:
+            self.commands.append(Command("shutdown", "the bench"))
 
     def end_tick(self, decision: Decision, timing: Timing, events: list[Event]) -> None:
         self._last_report = self._report(decision, timing, events)

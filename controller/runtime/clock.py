@@ -4,7 +4,10 @@ import math
 import time
 from typing import NamedTuple
 
-from controller.control.snapshot import Command, Decision, Event
+from controller.control.book import Fill
+from controller.control.journal import Event
+from controller.control.overrides import Command
+from controller.control.snapshot import Decision
 from firmware_bridge.bus import RealWaiter
 
 _HURRIED_PERIOD_S = 0.25  # a shutdown does not wait out a long period
@@ -26,12 +29,14 @@ class Clock(RealWaiter):
     """The wall clock's pace."""
 
     is_real = True
+    is_bench = False
 
     def __init__(self, period_s: float) -> None:
         super().__init__()
         self.period_s = period_s
         self.origin_s = self.due_s = 0.0
         self.commands: list[Command] = []  # for the next tick
+        self.fills: list[Fill] = []  # from a bench's market
         self.skipped = 0
 
     def start(self) -> None:
@@ -40,7 +45,7 @@ class Clock(RealWaiter):
     def begin_tick(self) -> None:
         """Called when the tick is due, or earlier if a command has come."""
         now_s = self.now_s()
-        if "shutdown" in self.commands:
+        if self.is_interrupted():
             self.period_s = min(self.period_s, _HURRIED_PERIOD_S)
             self.due_s = min(self.due_s, now_s)
         self.skipped = max(0, math.floor((now_s - self.due_s) / self.period_s))
@@ -50,7 +55,7 @@ class Clock(RealWaiter):
         self.due_s += self.period_s
 
     def is_interrupted(self) -> bool:
-        return "shutdown" in self.commands
+        return bool(self.commands) and any(each.kind == "shutdown" for each in self.commands)
 
     def utc_s(self) -> float:
         return time.time()

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 
-from controller.control.snapshot import NEVER_S, Decision, Event, Reading
+from controller.control.journal import Event
+from controller.control.snapshot import NEVER_S, Decision, Reading
 from controller.site.installation import Installation
 from controller.site.schema import Site
 from firmware_bridge.bus import RealWaiter, Waiter, pump

@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from controller.control.snapshot import Event
+from controller.control.journal import Event
 from controller.text import printable
 
 _SYSLOG_PRIORITY = {"alarm": 3, "warning": 4, "info": 6}

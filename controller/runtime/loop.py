@@ -3,11 +3,13 @@
 import gc
 from time import perf_counter_ns
 
-from controller.control.snapshot import Decision, Event, Snapshot
+from controller.control.journal import Event
+from controller.control.snapshot import Decision, Reading, Snapshot
 from controller.control.state import State, Status
 from controller.control.step import Controller
 from controller.runtime.clock import Clock, Timing
 from controller.runtime.equipment import Equipment
+from controller.runtime.feeds import Feed
 from controller.runtime.history.recorder import Recorder
 from controller.runtime.log import EventLog
 from controller.runtime.system import Watchdog
@@ -27,6 +29,7 @@ class TickLoop:
         equipment: Equipment,
         clock: Clock,
         recorder: Recorder,
+        feeds: list[Feed],
         log: EventLog,
         deadline_s: float,
     ) -> None:
@@ -34,6 +37,7 @@ class TickLoop:
         self._equipment = equipment
         self._clock = clock
         self._recorder = recorder
+        self._feeds = feeds
         self._log = log
         self._deadline_s = deadline_s
         self._watchdog = Watchdog()
@@ -55,6 +59,8 @@ class TickLoop:
             snapshot, decision, timing = self._tick(state)
             events = [*self._notices(snapshot), *decision.events]
             self._recorder.record(snapshot, decision, timing, events, state)
+            for feed in self._feeds:
+                feed.after_tick(snapshot, decision, state)
             self._log.write(snapshot.utc_s, events)
             self._watchdog.alive(decision.status)
             clock.end_tick(decision, timing, events)
@@ -67,8 +73,7 @@ class TickLoop:
         late_s = clock.now_s() - clock.due_s
         started_ns = perf_counter_ns()
         readings = self._equipment.read(READ_BUDGET * deadline_s)
-        commands, clock.commands = clock.commands, []
-        snapshot = Snapshot(clock.due_s - clock.origin_s, clock.utc_s(), readings, tuple(commands))
+        snapshot = self._snapshot(readings)
         read_ns = perf_counter_ns()
         decision = self._controller.step(state, snapshot)
         decided_ns = perf_counter_ns()
@@ -89,9 +94,20 @@ class TickLoop:
         )
         return snapshot, decision, timing
 
+    def _snapshot(self, readings: dict[str, Reading]) -> Snapshot:
+        clock = self._clock
+        snapshot = Snapshot(clock.due_s - clock.origin_s, clock.utc_s(), readings)
+        commands, clock.commands = clock.commands, []  # a signal may add one at any moment
+        snapshot.commands, snapshot.fills, clock.fills = tuple(commands), tuple(clock.fills), []
+        for feed in self._feeds:
+            feed.before_tick(snapshot)
+        return snapshot
+
     def _notices(self, snapshot: Snapshot) -> list[Event]:
         """What is worth telling, but no part of a decision."""
         notices = [*self._equipment.new_nameplates(), *self._recorder.take_notices()]
+        for feed in self._feeds:
+            notices += feed.take_notices()
         offset_s = snapshot.utc_s - (
             self._clock.now_s() if self._clock.is_real else snapshot.time_s
         )

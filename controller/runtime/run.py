@@ -1,14 +1,15 @@
 """Putting a running site together, and taking it apart again."""
 
 import time
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
-from controller.control.snapshot import Event
+from controller.control.journal import Event
 from controller.control.step import Controller
 from controller.runtime.bench_clock import BenchGone
 from controller.runtime.clock import Clock
 from controller.runtime.equipment import Equipment
+from controller.runtime.feeds import make_feeds
 from controller.runtime.history.recorder import Recorder
 from controller.runtime.lock import hold_site
 from controller.runtime.log import EventLog
@@ -30,9 +31,11 @@ def run_site(path: Path, installation: Installation, clock: Clock, *, dry_run: b
         hold_site(path, history),
         closing(EventLog(site.timezone)) as log,
         closing(Recorder(history, site, equipment.devices, dry_run, clock.is_real)) as recorder,
-        closing(equipment),
+        ExitStack() as stack,
+        closing(equipment),  # the last in, so that zero is the first thing done on the way out
         suppress(BenchGone),
     ):
+        feeds = [stack.enter_context(closing(feed)) for feed in make_feeds(site, clock, dry_run)]
         state = controller.start(recorder.recall())
         recorder.begin(state)
         mode = "Dry run: nothing is written." if dry_run else "Taking control."
@@ -42,4 +45,4 @@ def run_site(path: Path, installation: Installation, clock: Clock, *, dry_run: b
             # Walking a device's models takes many requests, more than one tick has time for.
             equipment.read(0.0)
             equipment.settle(_FIRST_CONTACT_S)
-        TickLoop(controller, equipment, clock, recorder, log, site.deadline_s).run(state)
+        TickLoop(controller, equipment, clock, recorder, feeds, log, site.deadline_s).run(state)

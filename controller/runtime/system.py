@@ -6,12 +6,13 @@ import socket
 from contextlib import suppress
 from functools import partial
 
-from controller.control.snapshot import Command, Event
+from controller.control.journal import Event
+from controller.control.overrides import Command, CommandKind
 from controller.runtime.clock import Clock
 from controller.site.schema import TickSettings
 
 RESUME_SIGNAL = signal.SIGUSR1
-_COMMANDS: dict[signal.Signals, Command] = {
+_COMMANDS: dict[signal.Signals, CommandKind] = {
     signal.SIGTERM: "shutdown",
     signal.SIGINT: "shutdown",
     signal.SIGHUP: "shutdown",
@@ -22,8 +23,8 @@ _COMMANDS: dict[signal.Signals, Command] = {
 def take_signals(clock: Clock) -> None:
     """Turns signals into commands for the next tick, and ends the wait for it."""
 
-    def handle(command: Command, *_: object) -> None:
-        clock.commands.append(command)
+    def handle(kind: CommandKind, *_: object) -> None:
+        clock.commands.append(Command(kind, "the command line"))
 
     for number, command in _COMMANDS.items():
         if signal.getsignal(number) is not signal.SIG_IGN or number != signal.SIGHUP:  # nohup

@@ -72,7 +72,8 @@ def _device_places(
 
     if stop := site.safety.emergency_stop:
         yield "emergency_stop", ("safety", "emergency_stop"), None, "stop", stop
-    if regulation := site.services.regulation:
+    regulation = site.services.regulation
+    if regulation and (regulation.signal or not site.operator.takes_signal):
         key: Key = ("services", "regulation", "signal")
         yield "signal", key, None, "signal", required(key, regulation.signal)
     for name, unit in site.storage.items():

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from controller.site.dispatch import DispatchSettings
 from controller.site.equipment import DeviceSettings, LinkSettings, SafetySettings
 from controller.site.fields import FilePath, NonNegative, Positive, Seconds, Section, ZoneName
+from controller.site.operator import OperatorSettings
 from controller.site.regulation import RegulationSettings
 from controller.site.storage import UnitSettings
 
@@ -85,6 +86,7 @@ class Site(Section):
     services: ServiceSettings = Field(ServiceSettings(), description="What the storage does.")
     safety: SafetySettings = Field(SafetySettings(), description="Handling of lost devices.")
     history: HistorySettings = Field(HistorySettings(), description="The record of every tick.")
+    operator: OperatorSettings = Field(OperatorSettings(), description="The ways in from outside.")
 
     @property
     def period_s(self) -> float:

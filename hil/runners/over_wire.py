@@ -4,9 +4,11 @@ import asyncio
 import math
 import time
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from controller.control.book import Order
 from controller.runtime.clock import Timing
 from hil.runners.process import ControllerGone, ControllerProcess, controller_process
 from hil.runners.run import Run
@@ -60,22 +62,22 @@ class _Bench:
     async def step_in_lock(self, pace: LockstepPace) -> None:
         run, controller = self._run, self._controller
         await self._greet(0.0)
-        tick, ending = 0, False
+        tick = 0
         while True:
             message = await self._receive()
             if "wait_s" in message:
                 now_s, ready = await pace.wait(message["wait_s"], message["sent"])
                 controller.send({"now_s": now_s, "ready": ready})
                 continue
-            if message["tick"] is not None and not ending:
+            fills = []
+            if message["tick"] is not None and not run.has_ended:
                 self._note(message["tick"], _MEASURES)
+                fills = self._trade(message["tick"])
             pace.begin_tick(tick)
             tick += 1
-            commands = []
-            if not (run.goes_on or ending):
+            if not run.goes_on:
                 run.end()
-                ending, commands = True, ["shutdown"]
-            controller.send({"disturbed": pace.disturbed, "commands": commands})
+            controller.send({"disturbed": pace.disturbed, "fills": fills, "end": run.has_ended})
 
     async def follow_wall_clock(self, pace: RealPace) -> None:
         run = self._run
@@ -96,6 +98,8 @@ class _Bench:
         ticks = self._run.setup.traces.ticks
         while True:
             report = (await self._receive())["tick"]
+            if report["orders"]:
+                self._controller.send({"fills": self._trade(report)})
             if (
                 round(report["time_s"] / self._run.world.period_s) < ticks
                 and not self._run.has_ended
@@ -114,6 +118,10 @@ class _Bench:
         message = await self._controller.receive()
         self._heard_s = time.monotonic()
         return message
+
+    def _trade(self, report: dict[str, Any]) -> list[dict[str, Any]]:
+        orders = [Order(**order) for order in report["orders"]]
+        return [asdict(fill) for fill in self._run.world.trade(orders)] if orders else []
 
     def _note(self, report: dict[str, Any], measures: tuple[str, ...]) -> None:
         run, timing = self._run, Timing(*report["timing"])

@@ -4,6 +4,7 @@ import gc
 import math
 from time import perf_counter_ns
 
+from controller.control.book import Fill
 from controller.control.snapshot import Decision, Reading, Snapshot
 from controller.control.step import Controller
 from hil.devices.store import StoreDevice
@@ -32,6 +33,7 @@ def simulate(run: Run) -> None:
     sources = [(readings[name], device.values) for name, device in world.devices.items()]
     solve_us, decide_us = run.measure("solve_us"), run.measure("decide_us")
     faults = None
+    fills: tuple[Fill, ...] = ()
     gc.freeze()  # or each collection would walk through pandas
     while run.goes_on:
         time_s = world.tick * world.period_s
@@ -40,13 +42,14 @@ def simulate(run: Run) -> None:
             _show_limits(world)
         for reading, values in sources:
             reading.values = values()
-        snapshot = Snapshot(time_s, start_utc_s + time_s, readings)
+        snapshot = Snapshot(time_s, start_utc_s + time_s, readings, fills=fills)
         started_ns = perf_counter_ns()
         decision = controller.step(state, snapshot)
         decide_us.append((perf_counter_ns() - started_ns) / 1e3)
         solve_us.append(controller.solve_ns / 1e3 if controller.solve_ns else math.nan)
         if decision.events:
             run.note_events(time_s, decision.events)
+        fills = tuple(world.trade(decision.orders)) if decision.orders else ()
         _apply(decision, world, site.revert_s)
         world.advance_to((world.tick + 1) * world.period_s)
         if not world.tick % _PROGRESS_TICKS:

@@ -54,12 +54,17 @@ def _with_parents(path: Path, paths: list[Path]) -> Document:
     names_site = isinstance(data.get("site"), str)
     if names_site:
         paths.append(_find(document, "site", "sites"))
-        document = document.without("site").merged(Document.read(paths[-1]).nested("site"))
+        document = document.without("site").merged(_harmless(paths[-1]).nested("site"))
     if data.get("extends") is None:
         return document
     parent = _with_parents(_find(document, "extends", "scenarios"), paths)
     replaced = ("expect", "faults", "site") if names_site else ("expect", "faults")
     return parent.merged(document, replace=replaced)
+
+
+def _harmless(site_file: Path) -> Document:
+    """The site without its ways to the real world. A scenario may name them again."""
+    return Document.read(site_file).without("operator").with_setting("market.broker=null")
 
 
 def _find(document: Document, key: str, folder: str) -> Path:

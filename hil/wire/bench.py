@@ -21,10 +21,12 @@ HEADING = "# Written by gridbeat-hil. Its links lead to emulated devices, while 
 
 @asynccontextmanager
 async def emulated_site(
-    setup: Setup, world: World, pace: RealPace | LockstepPace, out: Path
+    setup: Setup, world: World, pace: RealPace | LockstepPace, out: Path, with_page: bool = False
 ) -> AsyncIterator[Path]:
     """Starts the servers, and yields the path of the site file."""
-    site = setup.site.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    site = setup.site.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    if not with_page:
+        site["operator"] = {"http": "off", **site.get("operator", {})}
     async with AsyncExitStack() as stack:
         ports = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gridbeat-")))
         for index, name in enumerate(setup.site.links):
@@ -38,10 +40,11 @@ async def emulated_site(
 def _write_site_file(site: dict[str, Any], setup: Setup, out: Path) -> Path:
     site.setdefault("history", {})["path"] = HISTORY_FILE
     for device in setup.installation.devices.values():
+        entry = site
+        for part in device.key:
+            entry = entry[str(part)]
+        entry["unit"] = device.settings.unit
         if device.profile_path.parent != BUNDLED_PROFILES:
-            entry = site
-            for part in device.key:
-                entry = entry[str(part)]
             entry["profile"] = str(device.profile_path)
     # Whoever waits for the file must never see half of it.
     unfinished = out / f".{SITE_FILE}"

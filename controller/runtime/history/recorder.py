@@ -11,7 +11,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from controller.control.snapshot import Decision, Event, Snapshot
+from controller.control.journal import Event
+from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import Kept, State, Status
 from controller.errors import InputError
 from controller.runtime.child import Child
@@ -25,7 +26,12 @@ _CHECKPOINT_S = 60.0
 _RESTART_S = 5.0
 _PATIENCE_S = 30.0  # beyond the flush time, before a silent writer counts as dead
 _CLOSE_S = 10.0
-_MUST_LAST = ("stopped", "latched", "resume")  # kinds of event that go to the disk at once
+_MUST_LAST = (
+    "stopped",
+    "latched",
+    "resume",
+    "filled",
+)  # events that go to the disk at once
 
 _ENCODER = json.JSONEncoder(
     separators=(",", ":"),
@@ -103,6 +109,7 @@ class Recorder:
             "events": events,
         }
         urgent = state.status is Status.OFF or any(event.kind in _MUST_LAST for event in events)
+        urgent = urgent or bool(decision.orders)
         if urgent or snapshot.time_s - self._checkpoint_s >= _CHECKPOINT_S:
             self._checkpoint_s = snapshot.time_s
             record |= {"state": state, "urgent": urgent, "kept": self._to_keep(state)}

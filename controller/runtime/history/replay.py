@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -68,14 +68,15 @@ def _checkpoint(database: sqlite3.Connection, run: int, number: int) -> State | 
 
 
 def _compare(decision: Decision, recorded: dict[str, Any], result: Replay) -> str:
-    then_kw = [recorded["request_kw"], *recorded["setpoints_kw"]]
-    now_kw = [decision.request_kw, *decision.setpoints_kw]
+    then_kw = [recorded["request_kw"], recorded["base_kw"], *recorded["setpoints_kw"]]
+    now_kw = [decision.request_kw, decision.base_kw, *decision.setpoints_kw]
     difference_kw = max(abs(now - then) for now, then in zip(now_kw, then_kw, strict=True))
     result.largest_difference_kw = max(result.largest_difference_kw, difference_kw)
     actions = {device: list(actions) for device, actions in decision.actions.items()}
     for what, then, now in (
         ("status", recorded["status"], str(decision.status)),
         ("actions", recorded["actions"], actions),
+        ("orders", recorded["orders"], [asdict(order) for order in decision.orders]),
         ("events", [e[1:3] for e in recorded["events"]], [[*e[1:3]] for e in decision.events]),
         ("request and setpoints", then_kw, now_kw if difference_kw > TOLERANCE_KW else then_kw),
     ):

@@ -1,0 +1,24 @@
+"""What exchanges data with the tick, besides the devices. None of it may make a real tick wait."""
+
+from typing import Protocol
+
+from controller.control.journal import Event
+from controller.control.snapshot import Decision, Snapshot
+from controller.control.state import State
+from controller.runtime.clock import Clock
+from controller.site.schema import Site
+
+
+class Feed(Protocol):
+    def before_tick(self, snapshot: Snapshot) -> None:
+        """Adds its inputs to the snapshot, so that the history holds them."""
+
+    def after_tick(self, snapshot: Snapshot, decision: Decision, state: State) -> None: ...
+
+    def take_notices(self) -> list[Event]: ...
+
+    def close(self) -> None: ...
+
+
+def make_feeds(site: Site, clock: Clock, dry_run: bool) -> list[Feed]:
+    return []
