@@ -1,5 +1,6 @@
 """Array types and the few array idioms that the reading steps share."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,16 @@ Mask = NDArray[np.bool_]
 Cells = NDArray[np.bytes_]  # UTF-8
 
 DAY_S = 86400.0
+
+
+def blocks(length: int, size: int = 1 << 16) -> Iterator[slice]:
+    """Work on long arrays goes several times faster in pieces that stay in the cache."""
+    return (slice(start, start + size) for start in range(0, length, size))
+
+
+def joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    """`np.concatenate`, without a copy of a single array."""
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def distinct(items: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
@@ -43,7 +54,7 @@ def within_runs(starts: Ints, ends: Ints, length: int) -> Mask:
 
 def byte_matrix(cells: Cells) -> NDArray[np.uint8]:
     """A row of bytes for each cell, padded with zeros."""
-    return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), cells.itemsize)
+    return cells[:, np.newaxis].view(np.uint8)
 
 
 def text_of(cell: bytes) -> str:

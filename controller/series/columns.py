@@ -105,12 +105,7 @@ def _refuse_stand_in(table: Table, chosen: int, kind: Kind) -> None:
 
 
 def select_rows(table: Table, where: dict[str, str], notes: Notes) -> Table:
-    """Without repeated headers and superseded rows, and only the rows that `where` asks for."""
-    key = table.of_type("number")[0]
-    if table.header[key] and not numbers.is_number(table.header[key]) and not table.was_wide:
-        is_header = table.cells(key) == table.header[key].encode()
-        notes.rows("Skipped a repeated header", table.file, table.lines[is_header])
-        table = table.keep(~is_header)
+    """The rows that `where` asks for, unless they are superseded."""
     asked = {table.find(name): value for name, value in where.items()}
     for column, value in asked.items():
         wanted = _equals(table, column, value)
@@ -127,7 +122,7 @@ def select_rows(table: Table, where: dict[str, str], notes: Notes) -> Table:
             notes.rows(finding, table.file, table.lines[superseded])
             table = table.keep(~superseded)
     if not len(table.rows):
-        raise table.error("every row is superseded or a header. Download the current rows.")
+        raise table.error("every row is superseded. Download the current rows.")
     return table
 
 

@@ -79,9 +79,10 @@ class Container:
             ) from None
 
     def _read(self, path: Path) -> bytes:
-        _check_size(str(path), path.stat().st_size)
+        size = path.stat().st_size
+        _check_size(str(path), size)
         with path.open("rb") as file:
-            raw = _read_limited(str(path), file)
+            raw = _read_limited(str(path), file, size)
         self._hash.update(raw)
         return raw
 
@@ -143,9 +144,9 @@ def _is_named(member: str, wanted: str) -> bool:
     return wanted in (member, path.stem) or fnmatch(path.name, wanted)
 
 
-def _read_limited(name: str, file: Any) -> bytes:
+def _read_limited(name: str, file: Any, expected_bytes: int = 0) -> bytes:
     chunks, size = [], 0
-    while chunk := file.read(1 << 24):
+    while chunk := file.read(max(expected_bytes - size, 1 << 20)):
         size += len(chunk)
         _check_size(name, size)
         chunks.append(chunk)
@@ -183,7 +184,7 @@ def _decoded(name: str, raw: bytes) -> bytes:
     if not data.isascii():
         for typeset, plain in (("\u00a0", b" "), ("\u202f", b" "), ("−", b"-"), ("\ufeff", b"")):
             data = data.replace(typeset.encode(), plain)
-    return data.replace(b"\0", b"?")
+    return data.replace(b"\0", b"?") if b"\0" in data else data
 
 
 def _similar(path: Path) -> str:

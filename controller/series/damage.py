@@ -29,9 +29,11 @@ def report_times(part: Extract, times_s: Floats, notes: Notes) -> None:
 
 def without_fillers(part: Extract, notes: Notes) -> Floats:
     """The values as written, with NaN for 99999 and its like where they tower over the rest."""
+    if max(np.fmax.reduce(part.values), -np.fmin.reduce(part.values)) < min(_FILLERS):
+        return part.values
     sizes = np.abs(part.values)
     impossible = np.isinf(sizes) if part.kind == "other" else sizes > 1e15
-    if part.kind != "other" and (sizes >= min(_FILLERS)).any():
+    if part.kind != "other":
         fillers = _FILLERS[3:] if part.kind == "price" else _FILLERS + _FULL_REGISTERS
         suspect = np.isin(sizes, fillers)
         if part.kind == "price":
@@ -58,6 +60,8 @@ def _impossible_frequency(hz: Floats) -> Mask:
     """A fall towards zero is a blackout if the grid was failing before it, and else a dropout."""
     nominal_hz = 60 if np.count_nonzero(hz > 55) > np.count_nonzero((hz > 45) & (hz < 55)) else 50
     starts, ends = runs(~(hz >= 0.8 * nominal_hz))
+    if not len(starts):
+        return hz > 1.2 * nominal_hz
     sudden = ~(hz[np.maximum(starts - 1, 0)] < nominal_hz - 1) | (starts == 0)
     sudden &= ~((hz[starts] > 0.2 * nominal_hz) & (ends - starts > 2) & (hz[ends - 1] < hz[starts]))
     dropouts = within_runs(starts[sudden], ends[sudden], len(hz)) & ~np.isnan(hz)
@@ -65,6 +69,8 @@ def _impossible_frequency(hz: Floats) -> Mask:
 
 
 def _drop(part: Extract, values: Floats, impossible: Mask, notes: Notes) -> Floats:
+    if not impossible.any():
+        return values
     shown = (f"{value:g}" for value in part.values[impossible])
     notes.rows("Dropped as an impossible value", part.file, part.lines[impossible], shown)
     return np.where(impossible, np.nan, values)

@@ -56,9 +56,11 @@ class Reading:
 
     def midnights_s(self, packed: Ints) -> Floats:
         """Each date's start on the wall clock, from 1970; NaN if there is no such date."""
-        unique, index = distinct(packed)
+        starts = np.flatnonzero(changes(packed))
+        unique, index = distinct(packed[starts])
         found = [self.date(int(item)) for item in unique]
-        return np.array([(day - _EPOCH).days * DAY_S if day else np.nan for day in found])[index]
+        seconds = np.array([(day - _EPOCH).days * DAY_S if day else np.nan for day in found])
+        return np.repeat(seconds[index], np.diff(starts, append=len(packed)))
 
 
 class AmbiguousDateError(Exception):

@@ -29,7 +29,11 @@ class Grid(NamedTuple):
 
 
 def regular(rows: Rows, kind: Kind, given_step_s: float | None, notes: Notes) -> Grid:
-    steps_s = np.round(np.diff(rows.times_s), 4)
+    steps_s = np.diff(rows.times_s)
+    is_even = len(steps_s) and np.ptp(steps_s) < 1e-6 and not given_step_s
+    if is_even and steps_s[0] >= 0.001 and not np.isnan(rows.values).any():
+        return Grid(float(rows.times_s[0]), round(float(steps_s[0]), 4), rows.values)
+    steps_s = np.round(steps_s, 4)
     step_s = _step_s(rows, steps_s, given_step_s)
     if (rows.times_s[-1] - rows.times_s[0]) / step_s > limits.SAMPLES:
         raise rows.error(

@@ -44,14 +44,17 @@ def find_table(text: Text, notes: Notes, *, decimal_comma: bool = False) -> Tabl
 
 def _table(sheet: Sheet, notes: Notes) -> Table:
     filled = sheet.filled_rows()
-    rows = filled[~sheet.is_comment(filled)]
+    rows = sheet.without_comments(filled)
     types = _column_types(sheet, rows)
     body = _Body(sheet, rows, types).find()
-    above = filled[filled < body[0]]
+    above, _, below = np.split(filled, np.searchsorted(filled, [body[0], body[-1] + 1]))
     header, header_rows = _header(sheet, above, types)
     titles = np.setdiff1d(above, header_rows)
-    _check_widths(sheet, body, header, above, types)
-    for finding, skipped in (("title", titles), ("footer", filled[filled > body[-1]])):
+    if len(again := sheet.repeats_of([*titles[-20:], *header_rows, *below[:5]], body)):
+        notes.rows("Skipped a repeated header", sheet.name, again + 1)
+        body = np.setdiff1d(body, again)
+    _check_widths(sheet, body, header, above)
+    for finding, skipped in (("title", titles), ("footer", below)):
         texts = (printable(" ".join(sheet.row(row)), 40) for row in skipped)
         notes.rows(f"Skipped as a {finding}", sheet.name, skipped + 1, texts)
     types += ["empty"] * (len(header) - len(types))
@@ -184,15 +187,22 @@ def _names_columns(names: list[str], used: list[int], types: list[CellType]) -> 
     return len(names) > last_number and 2 * sum(map(bool, cells)) >= len(cells)
 
 
-def _check_widths(
-    sheet: Sheet, body: Ints, header: list[str], above: Ints, types: list[CellType]
-) -> None:
+def _is_split_number(sheet: Sheet, body: Ints) -> bool:
+    rows = (",".join(sheet.row(row)) for row in body[:50])
+    return all(re.fullmatch(r"[-+]?\d{1,7}(,\d+([eE].*)?)?", row) for row in rows)
+
+
+def _check_widths(sheet: Sheet, body: Ints, header: list[str], above: Ints) -> None:
     """Cells beyond the header mean that a separator fell inside a value."""
     if not header and len(above) and sheet.separator == ",":
         header = sheet.row(above[-1])
-        is_title = header[0].upper() == "HDR" or (len(header) == 1 and types[0] != "number")
+        is_title = header[0].upper() == "HDR" or (
+            len(header) == 1 and not _is_split_number(sheet, body)
+        )
         header = [] if is_title else header
     width = len(header) or int(np.median(sheet.widths[body]))
+    if sheet.widths[body[0] : body[-1] + 1].max() <= width:
+        return
     wider = body[sheet.widths[body] > width]
     for row in wider[sheet.column(width, wider) != b""][:200]:
         cells = sheet.row(row)

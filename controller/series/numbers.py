@@ -5,11 +5,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from controller.series.arrays import Cells, Floats, Mask, distinct, text_of
+from controller.series.arrays import Cells, Floats, Mask, blocks, byte_matrix, distinct, text_of
 
 _MISSING = re.compile(
     r"|[-+]?(nan|inf(inity)?)|#?n[/.]?[aev]\.?|nat|null|none|nil|missing|no ?data|[-–—?.*]+|\\n"
@@ -27,7 +28,8 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a decimal or a thousand
 _PLAIN_BYTES = b"0123456789+-eE\0"
-_SAMPLE = 2000
+_SAMPLE = 500
+_POWERS_OF_TEN = np.array([10**exponent for exponent in range(16)], dtype=float)
 
 
 class Numbers(NamedTuple):
@@ -72,6 +74,36 @@ def is_grouped(text: str) -> bool:
 def parse(cells: Cells, mark: str | None = None) -> Numbers:
     """`mark` is the decimal mark of those cells that do not show their own."""
     mark = mark or column_mark(cells) or "."
+    values, is_text = np.empty(len(cells)), np.zeros(len(cells), dtype=bool)
+    for block in blocks(len(cells)):
+        values[block] = _plain_decimals(cells[block], mark)
+    rest = np.flatnonzero(np.isnan(values))
+    values[rest], is_text[rest], units = _any_spelling(cells[rest], mark)
+    return Numbers(values, is_text, units)
+
+
+def _plain_decimals(cells: Cells, mark: str) -> Floats:
+    """Cells such as -12.345, and NaN for the rest. Up to 15 digits, the division is exact."""
+    positions = np.ascontiguousarray(byte_matrix(cells).T)
+    is_negative = positions[0] == ord("-")
+    whole: NDArray[Any] = np.zeros(len(cells), np.int32 if len(positions) < 10 else np.int64)
+    digits, decimals, marks = np.zeros((3, len(cells)), np.uint8)
+    for characters in positions:
+        digit = characters - np.uint8(ord("0"))
+        is_digit = (digit < 10).view(np.uint8)
+        whole *= is_digit * np.uint8(9) + np.uint8(1)
+        whole += digit * is_digit
+        digits += is_digit
+        decimals += is_digit & marks
+        marks += characters == ord(mark)
+    is_plain = digits + marks + is_negative == (positions != 0).sum(axis=0, dtype=np.uint8)
+    values: Floats = whole / _POWERS_OF_TEN.take(decimals, mode="clip")
+    np.negative(values, out=values, where=is_negative)
+    values[~is_plain | (marks > 1) | (digits == 0) | (digits > 15)] = np.nan
+    return values
+
+
+def _any_spelling(cells: Cells, mark: str) -> Numbers:
     raw = cells.tobytes()
     if not raw.translate(None, _PLAIN_BYTES + mark.encode()):
         plain = np.frombuffer(raw.replace(b",", b"."), cells.dtype)

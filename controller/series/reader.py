@@ -38,7 +38,7 @@ def read_series(
         first = parts[0]
         rows = in_order(_rows(parts, source, zone, capacity_kw, notes), source.step, notes)
         del parts
-        valid = rows.values[np.isfinite(rows.values)]
+        valid = rows.take(np.isfinite(rows.values)).values
         if not len(valid):
             raise InputError(
                 f"{source.file}: {first.column} holds no usable value. Choose another column."

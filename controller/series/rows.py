@@ -5,7 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from controller.errors import InputError
-from controller.series.arrays import DAY_S, Floats, Ints, Mask, changes, is_descending, usual_step
+from controller.series.arrays import (
+    DAY_S,
+    Floats,
+    Ints,
+    Mask,
+    changes,
+    is_descending,
+    joined,
+    usual_step,
+)
 from controller.series.notes import Notes, setting
 
 _LINE_BITS = 32
@@ -22,8 +31,8 @@ class Rows:
     def join(
         cls, files: list[str], lines: list[Ints], times_s: list[Floats], values: list[Floats]
     ) -> "Rows":
-        origins = [(index << _LINE_BITS) + numbers for index, numbers in enumerate(lines)]
-        rows = cls(files, np.concatenate(times_s), np.concatenate(values), np.concatenate(origins))
+        origins = [lines[0], *(n + (index << _LINE_BITS) for index, n in enumerate(lines[1:], 1))]
+        rows = cls(files, joined(times_s), joined(values), joined(origins))
         return rows.take(~np.isnan(rows.times_s))
 
     def take(self, which: Mask | Ints) -> "Rows":
@@ -51,7 +60,7 @@ class Rows:
 
 
 def in_order(rows: Rows, step_s: float | None, notes: Notes) -> Rows:
-    if (np.diff(rows.times_s) > 0).all():
+    if (rows.times_s[1:] > rows.times_s[:-1]).all():
         return _without_strays(rows, notes)
     if is_descending(rows.times_s):
         notes.say("The newest row comes first.")

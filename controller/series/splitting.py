@@ -6,13 +6,14 @@ pandas.read_csv is not used because it forgets line numbers and needs rows of on
 import csv
 import io
 import re
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from controller.errors import InputError
 from controller.series import limits
-from controller.series.arrays import Cells, Ints, Mask, text_of
+from controller.series.arrays import Cells, Ints, blocks, byte_matrix, text_of
 from controller.series.containers import Text
 from controller.series.numbers import is_missing, is_number
 from controller.series.stamps import stamp_type
@@ -29,43 +30,69 @@ class Sheet:
 
     def __init__(self, text: Text, *, split_at_commas: bool = True) -> None:
         self.name = text.name
-        data = text.data
-        if data.count(b"\n") > limits.LINES:
-            raise self._too_large(f"{limits.LINES:,} lines")
         if text.separator:
-            self.separator = mark = text.separator
+            data, mark = text.data, text.separator
+            self.separator = mark
         else:
-            data = _without_line_quotes(data)
+            data = _without_line_quotes(text.data)
             self.separator = _separator(_sample(data), split_at_commas)
             data, mark = _resolved(self.name, data, self.separator)
-        if data.count(mark.encode()) > limits.CELLS:
-            raise self._too_large(f"{limits.CELLS:,} cells")
-        self._mark = mark.encode()
-        self._data = b"".join((b"\n", data, b"\n", bytes(_MAX_CELL_BYTES)))
-        self._bytes = np.frombuffer(self._data, np.uint8)
-        self._bounds = np.flatnonzero((self._bytes == ord(mark)) | (self._bytes == ord("\n")))
-        self._row_bounds = np.flatnonzero(self._bytes[self._bounds] == ord("\n"))
+        self._data, self._mark = data, mark.encode()
+        self._bytes = np.frombuffer(data, np.uint8)
+        # Each cell lies between two bounds; a row's cells start at its entry in `_row_bounds`.
+        self._bounds, self._row_bounds = self._find_bounds()
+        self._line_ends = self._bounds.take(self._row_bounds)  # of the line before each row
         self.widths: Ints = np.diff(self._row_bounds)
         if self.widths.max() > limits.COLUMNS:
             raise self._too_large(f"{limits.COLUMNS:,} columns")
+
+    def _find_bounds(self) -> tuple[NDArray[np.int32], Ints]:
+        bounds, is_line_end = [np.array([-1], np.int32)], [np.array([True])]
+        cells = lines = 0
+        for block in blocks(len(self._bytes), 1 << 19):
+            chunk = self._bytes[block]
+            found = np.flatnonzero((chunk == self._mark[0]) | (chunk == ord("\n")))
+            is_line_end.append(chunk.take(found) == ord("\n"))
+            bounds.append(found.astype(np.int32) + np.int32(block.start))
+            cells, lines = cells + len(found), lines + int(np.count_nonzero(is_line_end[-1]))
+            if lines > limits.LINES or cells > limits.CELLS:
+                raise self._too_large(f"{limits.LINES:,} lines or {limits.CELLS:,} cells")
+        bounds.append(np.array([len(self._bytes)], np.int32))
+        return np.concatenate(bounds), np.flatnonzero(np.concatenate([*is_line_end, [True]]))
 
     def _too_large(self, limit: str) -> InputError:
         return InputError(f"{self.name}: it passes the limit of {limit} in one file. Split it.")
 
     def filled_rows(self) -> Ints:
-        """The rows that hold more than separators."""
-        edges = self._bounds[self._row_bounds]
-        return np.flatnonzero(np.diff(edges) > self.widths)
+        """The rows that hold more than separators and blanks."""
+        filled = np.diff(self._line_ends) > self.widths
+        lone = np.flatnonzero(filled & (self.widths == 1))
+        filled[lone] = self.column(0, lone) != b""
+        return np.flatnonzero(filled)
 
-    def is_comment(self, rows: Ints) -> Mask:
-        starts = self._bounds[self._row_bounds[rows]] + 1
-        found = self._bytes[starts] == ord("#")
+    def without_comments(self, rows: Ints) -> Ints:
+        if b"#" not in self._data:
+            return rows
+        found = self._bytes[self._line_ends[rows] + 1] == ord("#")
         found[found] = [not is_missing(self.row(row)[0]) for row in rows[found]]
-        return np.asarray(found, dtype=bool)
+        kept: Ints = rows[~found]
+        return kept
+
+    def repeats_of(self, originals: list[int], rows: Ints) -> Ints:
+        """Those of `rows` that say the same as one of `originals`, as where files were joined."""
+        ends = self._line_ends[rows[0] : rows[-1] + 2]
+        lengths, found = np.diff(ends), [rows[:0]]
+        for original in originals:
+            start, end = self._line_ends[original : original + 2]
+            alike = np.flatnonzero(lengths == end - start)
+            for position in range(1, min(end - start, 200)):
+                alike = alike[self._bytes[ends[alike] + position] == self._data[start + position]]
+            found.append(alike + rows[0])
+        return np.unique(np.concatenate(found))
 
     def row(self, row: int) -> list[str]:
         """One row's cells, without the empty ones at its end."""
-        start, end = self._bounds[self._row_bounds[row : row + 2]]
+        start, end = self._line_ends[row : row + 2]
         cells = self._data[start + 1 : end].split(self._mark)
         texts = [text_of(cell[:300]).strip() for cell in cells]
         while len(texts) > 1 and not texts[-1]:
@@ -73,16 +100,51 @@ class Sheet:
         return texts
 
     def column(self, index: int, rows: Ints) -> Cells:
-        """One column's cells; empty where a row is too short."""
+        """One column's cells in ascending rows; empty where a row is too short."""
+        if not len(rows):
+            return np.zeros(0, "S1")
+        starts, lengths = self._spans(index, rows)
+        width = int(np.clip(lengths.max(), 1, _MAX_CELL_BYTES))
+        strides = np.diff(starts)
+        if len(strides) and lengths.min() == width == lengths.max() and np.ptp(strides) == 0:
+            # Lines of one length, as loggers write them, need no copy.
+            cells: Cells = np.ndarray(len(rows), f"S{width}", self._data, starts[0], strides[:1])
+            edges = (
+                self._bytes[starts[0] + at :: strides[0]][: len(rows)] for at in (0, width - 1)
+            )
+            if all(edge.min() > ord(" ") for edge in edges):
+                return cells
+        cells = np.empty(len(rows), f"S{width}")
+        for block in blocks(len(rows)):
+            cells[block] = self._cut(starts[block], lengths[block])
+        return cells
+
+    def _spans(self, index: int, rows: Ints) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Where the cells start, and their lengths."""
+        widths = self.widths[rows[0] : rows[-1] + 1]
+        if len(widths) == len(rows) and index < widths.min() == widths.max():
+            bounds = self._bounds[self._row_bounds[rows[0]] + index :]
+            starts = bounds[:: widths[0]][: len(rows)] + 1
+            return starts, bounds[1 :: widths[0]][: len(rows)] - starts
         bound = np.minimum(self._row_bounds[rows] + index, len(self._bounds) - 2)
         starts = self._bounds[bound] + 1
-        lengths = np.where(index < self.widths[rows], self._bounds[bound + 1] - starts, 0)
-        width = int(np.clip(lengths.max(initial=1), 1, _MAX_CELL_BYTES))
-        matrix = sliding_window_view(self._bytes, width)[starts]
-        for position in range(int(lengths.min(initial=width)), width):
+        return starts, np.where(index < self.widths[rows], self._bounds[bound + 1] - starts, 0)
+
+    def _cut(self, starts: NDArray[Any], lengths: NDArray[Any]) -> Cells:
+        shortest, width = int(lengths.min()), int(np.clip(lengths.max(), 1, _MAX_CELL_BYTES))
+        text = self._bytes
+        if starts[-1] + width > len(text):
+            text = np.concatenate((text[starts[0] :], np.zeros(width, np.uint8)))
+            starts = starts - starts[0]
+        windows: Cells = np.ndarray(len(text) - width + 1, f"S{width}", text.data, strides=(1,))
+        cells = windows[starts]
+        matrix = byte_matrix(cells)
+        is_padded = matrix[:, 0].min() <= ord(" ") or text.take(
+            starts + lengths - 1, mode="clip"
+        ).min() <= ord(" ")
+        for position in range(shortest, width):
             matrix[:, position] *= lengths > position
-        cells: Cells = np.strings.strip(matrix.view(f"S{width}").ravel())
-        return cells
+        return np.strings.strip(cells) if is_padded else cells
 
 
 def is_datum(text: str) -> bool:
@@ -92,7 +154,7 @@ def is_datum(text: str) -> bool:
 def _sample(data: bytes) -> list[str]:
     """Lines from the top and from the middle, which a long preamble does not reach."""
     top = data[:60_000].split(b"\n")[:60]
-    middle = data[len(data) // 2 :][:60_000].split(b"\n")[1:-1][:100]
+    middle = data[len(data) // 2 : len(data) // 2 + 60_000].split(b"\n")[1:-1][:100]
     return [text_of(line[:5000]) for line in top + middle if re.search(rb"\d", line)]
 
 
@@ -136,9 +198,7 @@ def _without_line_quotes(data: bytes) -> bytes:
 
 def _resolved(name: str, data: bytes, mark: str) -> tuple[bytes, str]:
     """The text without quotes, and the one byte that now separates its cells."""
-    if b" \n" in data:
-        data = b"\n".join(line.rstrip(b" ") for line in data.split(b"\n"))
-    if b"'" in data and re.search(rb"(?m)^'[^'\n]*'[,;\t|]", data[:5000]) and b'"' not in data:
+    if re.search(rb"(?m)^'[^'\n]*'[,;\t|]", data[:5000]) and b'"' not in data:
         data = data.replace(b"'", b'"')
     if mark == _BLANKS:
         lines = _sample(data)

@@ -4,7 +4,9 @@ Cells are grouped by shape, their text with each digit as 9. A column has few sh
 of a regular expression per shape says where the fields of millions of cells are.
 """
 
+import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -13,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.series import dates
-from controller.series.arrays import DAY_S, Cells, Floats, Ints, byte_matrix, distinct
+from controller.series.arrays import DAY_S, Cells, Floats, Ints, blocks, byte_matrix, distinct
 from controller.series.vocabulary import words
 from controller.series.zones import OFFSET_HOURS
 
@@ -96,28 +98,47 @@ def stamp_type(text: str) -> Literal["date", "clock"] | None:
 
 def parse(cells: Cells) -> Stamps:
     count = len(cells)
-    stamps = Stamps(np.zeros(count, np.int64), np.full(count, np.nan), np.full(count, np.nan))
-    shapes, shape_of = distinct(np.frombuffer(cells.tobytes().translate(_TO_SHAPE), cells.dtype))
-    matrix = byte_matrix(cells)
-    groups = np.split(np.argsort(shape_of, kind="stable"), np.cumsum(np.bincount(shape_of)))
-    for shape, group in zip(shapes, groups, strict=False):
-        if match := _match(bytes(shape)):
-            rows = slice(None) if len(shapes) == 1 else group
-            fields = _Fields(match, matrix[rows])
-            stamps.date[rows] = fields.date()
-            stamps.clock_s[rows] = fields.clock_s()
-            stamps.offset_s[rows] = fields.offset_s()
-            stamps.has_seconds |= bool(fields.text("s"))
+    stamps = Stamps(np.zeros(count, np.int64), np.empty(count), np.empty(count))
+    for block in blocks(count):
+        stamps.clock_s[block] = stamps.offset_s[block] = np.nan
+        chunk = np.ascontiguousarray(cells[block])
+        for shape, rows in _by_shape(chunk):
+            if match := _match(shape):
+                fields = _Fields(match, byte_matrix(chunk[rows]))
+                stamps.date[block][rows] = fields.date()
+                stamps.clock_s[block][rows] = fields.clock_s()
+                stamps.offset_s[block][rows] = fields.offset_s()
+                stamps.has_seconds |= bool(fields.text("s"))
     return stamps
+
+
+def _by_shape(cells: Cells) -> Iterator[tuple[bytes, slice | Ints]]:
+    low, high = (
+        extreme.tobytes().translate(_TO_SHAPE) for extreme in _extremes(byte_matrix(cells))
+    )
+    if low == high:
+        yield low.rstrip(b"\0"), slice(None)
+        return
+    shapes, shape_of = distinct(np.frombuffer(cells.tobytes().translate(_TO_SHAPE), cells.dtype))
+    groups = np.split(np.argsort(shape_of, kind="stable"), np.cumsum(np.bincount(shape_of)))
+    yield from zip(shapes.tolist(), groups, strict=False)
+
+
+def _extremes(matrix: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """The least and greatest byte at each position. numpy is far quicker on long rows."""
+    width = matrix.shape[1]
+    long_rows = matrix.reshape(-1, width * math.gcd(len(matrix), 256))
+    low, high = long_rows.min(axis=0), long_rows.max(axis=0)
+    return low.reshape(-1, width).min(axis=0), high.reshape(-1, width).max(axis=0)
 
 
 @lru_cache(maxsize=4096)
 def _match(shape: bytes) -> re.Match[str] | None:
-    if b"9" not in shape:
+    if b"9" not in shape or not re.search(rb"9{8}|9[^9]+9|[aApP][mM]", shape):
         return None
     text = shape.lower().decode("latin-1")  # one character per byte keeps the fields' positions
     for pattern in _PATTERNS:
-        if match := re.fullmatch(pattern, text):
+        if match := re.fullmatch(pattern + _RANGE_END, text):
             found = match.groupdict()
             if "name" in found and _month(found["name"]) is None:
                 continue
@@ -136,17 +157,17 @@ class _Fields:
 
     def __init__(self, match: re.Match[str], matrix: NDArray[np.uint8]) -> None:
         self._match, self._matrix = match, matrix
+        self._varies = np.not_equal(*_extremes(matrix))
 
     def text(self, field: str) -> str:
         return self._match.groupdict().get(field) or ""
 
     def number(self, field: str) -> NDArray[np.int32]:
-        if not self.text(field):
-            return np.zeros(1, np.int32)
-        total = np.zeros(len(self._matrix), np.int32)
-        for position in range(*self._match.span(field)):
-            total *= 10
-            total += self._matrix[:, position] & 0x0F
+        """One value for each cell, or a single one where all agree."""
+        total = np.zeros(1, np.int32)
+        for position in range(*self._match.span(field)) if self.text(field) else ():
+            digits = self._matrix[: None if self._varies[position] else 1, position] & 0x0F
+            total = total * 10 + digits
         return total
 
     def date(self) -> Ints:

@@ -98,9 +98,10 @@ def _from_dates(table: Table, free: list[int]) -> WrittenTimes | None:
         return None
     column = max(samples, key=rank)
     parsed = stamps.parse(table.cells(column))
-    seconds = np.where(parsed.date > 0, parsed.clock_s, np.nan)
+    seconds = parsed.clock_s
+    seconds[parsed.date == 0] = np.nan
     times = WrittenTimes("date", seconds, [column], parsed.date, parsed.offset_s)
-    if not np.nanmax(seconds, initial=0) > 0 or np.isnan(usual_step(samples[column].clock_s)):
+    if not (seconds > 0).any() or np.isnan(usual_step(samples[column].clock_s)):
         _add_time_of_day(table, free, times)
     return times
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from controller.errors import InputError
 from controller.series import dates, zones
-from controller.series.arrays import DAY_S, Floats, changes, is_descending, usual_step
+from controller.series.arrays import DAY_S, Floats, changes, is_descending, joined, usual_step
 from controller.series.extract import Extract
 from controller.series.notes import Notes, setting, span
 from controller.series.source import SeriesSource
 from controller.text import listing
 
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
-_LAST_S = 7.3e9  # the year 2200
+_FIRST_S, _LAST_S = -2.2e9, 7.3e9  # the years 1900 and 2200
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 
@@ -44,7 +44,7 @@ def _settle_dates(parts: list[Extract], source: SeriesSource, notes: Notes) -> d
     if not written:
         return dates.Reading("ymd")
     try:
-        packed = np.concatenate([packed for _, packed in written])
+        packed = joined([packed for _, packed in written])
         reading = dates.settle(packed, source.date_order, parts[0].times.custom_order)
     except dates.AmbiguousDateError as doubt:
         part, packed = next(pair for pair in written if doubt.packed in pair[1])
@@ -78,13 +78,16 @@ def _dated(
     wall_s = (
         times.seconds if times.date is None else reading.midnights_s(times.date) + times.seconds
     )
-    wall_s = np.where((wall_s > -2.2e9) & (wall_s < _LAST_S), wall_s, np.nan)
+    wall_s[(wall_s < _FIRST_S) | (wall_s > _LAST_S)] = np.nan
     offset_s = np.full(len(wall_s), np.nan) if times.offset_s is None else times.offset_s
     is_naive = np.isnan(offset_s)
     zone = _zone(part, source, site_zone, notes) if (is_naive & ~np.isnan(wall_s)).any() else "UTC"
 
     def to_utc(local_s: Floats) -> Floats:
-        return np.where(is_naive, zones.to_utc(local_s, zone), local_s - offset_s)
+        if not is_naive.any():
+            return local_s - offset_s
+        utc_s = zones.to_utc(local_s, zone)
+        return utc_s if is_naive.all() else np.where(is_naive, utc_s, local_s - offset_s)
 
     if times.period is not None:
         step_s = times.period_s or _period_length_s(part, wall_s, source, notes)

@@ -68,9 +68,10 @@ class Quantity:
     def convert(
         self, kind: Kind, values: Floats, times_s: Floats, capacity_kw: float | None
     ) -> Floats:
-        finite = values[np.isfinite(values)]
-        if kind == "other" or not len(finite):
+        known = np.isfinite(values)
+        if kind == "other" or not known.any():
             return values
+        finite = values if known.all() else values[known]
         sample = finite[:: len(finite) // 100_000 + 1]
         unit = self._unit(kind)
         if kind == "regulation":

@@ -39,6 +39,10 @@ def to_utc(wall_s: Floats, zone: str) -> Floats:
     known = ~np.isnan(wall_s)
     if zone == "UTC" or not known.any():
         return wall_s
+    first, last = np.fmin.reduce(wall_s) // _QUARTER_S, np.fmax.reduce(wall_s) // _QUARTER_S
+    daily_s = _offsets_s(np.arange(first - 96, last + 192, 96), ZoneInfo(zone), fold=0)
+    if np.ptp(daily_s) == 0:
+        return wall_s - float(daily_s[0])
     wall = wall_s[known]
     quarters, index = distinct(np.floor(wall / _QUARTER_S))
     before_s, after_s = (_offsets_s(quarters, ZoneInfo(zone), fold) for fold in (0, 1))

@@ -1,5 +1,6 @@
 """A YAML mapping that remembers the file and line of every key."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from controller.site.tree import Key, Node, Origin, dotted, merge, node_of
 from controller.text import as_utf8, printable
 
 M = TypeVar("M", bound=BaseModel)
+_FILE = re.compile(r"[/\\]|\.[A-Za-z]\w*$")
 
 
 class Document:
@@ -128,6 +130,8 @@ def _assign(node: Node, key: Key, new: Node, depth: int = 0) -> Node:
     """A copy of `node` with `new` at `key[depth:]`."""
     if depth == len(key):
         return new
+    if isinstance(node.value, str) and depth > 1 and _FILE.search(node.value):
+        node = node._replace(value={"file": node}, text=None)  # x.csv is short for {file: x.csv}
     if not isinstance(node.value, dict | list):
         node = Node({}, new.origin._replace(key=new.origin.key[:depth]))
     part, depth = _next_part(node, key, depth)

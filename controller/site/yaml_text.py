@@ -28,6 +28,7 @@ _FLOAT = re.compile(r"[-+]?([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+
 _INDENT = re.compile(r"^[ \t]+", re.MULTILINE)
 _CURLY = re.compile("[“„”](.*)[”“]|[‘‚’](.*)[’‘]")
 _FIXES = {
+    "nesting depth": f"Keep within the limit of {MAX_DEPTH} levels.",
     "mapping values": "Check the indentation, and put text that contains ': ' in quotes.",
     "expected ':'": "Write KEY: VALUE, with a space after the colon.",
     "escape": "Write a Windows path with / or in single quotes.",
