@@ -3,9 +3,9 @@
 from zoneinfo import ZoneInfo
 
 from controller.markets.pjm import QUALIFYING_SCORE
+from controller.report.page import Code, Page, Section, Tile
+from controller.report.plots import Span, Timeline
 from hil.report import run_plots, run_tables
-from hil.report.page import Code, Page, Section, Tile
-from hil.report.plots import Span, Timeline
 from hil.results import wording
 from hil.results.recording import Recording
 from hil.results.summary import Summary

@@ -3,7 +3,7 @@
 import numpy as np
 
 from controller.markets.pjm import QUALIFYING_SCORE
-from hil.report.plots import (
+from controller.report.plots import (
     BLUE,
     COLOURS,
     INK,

@@ -5,12 +5,12 @@ from datetime import timedelta, timezone
 from math import inf
 from typing import Any
 
-from hil.report.page import Badge, Block, Code, Paragraph, Table
-from hil.report.plots import Timeline
+from controller.report.page import Badge, Block, Code, Paragraph, Table, Tone
+from controller.report.plots import Timeline
 from hil.results.expectations import leaves
 from hil.results.recording import Event, Recording
 from hil.results.summary import Summary
-from hil.results.wording import MEASURES, Tone, counted, duration, microseconds, number
+from hil.results.wording import MEASURES, counted, duration, microseconds, number
 
 _MOST_UNITS = 40
 _MOST_ROWS = 500

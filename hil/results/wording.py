@@ -1,10 +1,9 @@
 """What the terminal and the report both say about a run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
-Tone = Literal["good", "bad", "warning", "plain"]
+from controller.report.page import Verdict
 
 MODES = {
     "simulate": "simulated in one process, without a wire",
@@ -20,14 +19,6 @@ MEASURES = {
     "tick_us": "Whole tick",
 }
 NO_SCORE = "A score needs ten minutes of regulation signal."
-
-
-@dataclass(frozen=True)
-class Verdict:
-    tone: Tone
-    word: str
-    reason: str
-    details: tuple[str, ...] = ()
 
 
 def verdict_of(summary: Mapping[str, Any]) -> Verdict:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from hil.report.page import write_page
+from controller.report.page import write_page
 from hil.report.run import run_page
 from hil.results.recording import Recording
 from hil.results.series import as_written, write_series

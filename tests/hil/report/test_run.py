@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from hil.report.plots import Plot
+from controller.report.plots import Plot
 from hil.report.run import run_page
 from hil.results.recording import Event, FaultSpan
 from hil.results.summary import summarise

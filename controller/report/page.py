@@ -4,11 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
+from typing import Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hil.report.plots import Plot
-from hil.results.wording import Tone, Verdict
+from controller.report.plots import Plot
+
+Tone = Literal["good", "bad", "warning", "plain"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: Tone
+    word: str
+    reason: str
+    details: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,14 +82,14 @@ class Page:
 
 def write_page(page: Page, path: Path) -> None:
     environment = Environment(
-        loader=PackageLoader("hil.report", "assets"),
+        loader=PackageLoader("controller.report", "assets"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.tests["a"] = lambda value, name: type(value).__name__ == name
-    assets = files("hil.report") / "assets"
+    assets = files("controller.report") / "assets"
     text = environment.get_template("page.html").render(
         page=page,
         sections=[section for section in page.sections if section.blocks],

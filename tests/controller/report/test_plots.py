@@ -1,6 +1,6 @@
 import numpy as np
 
-from hil.report.plots import thin
+from controller.report.plots import thin
 
 
 def test_thinning_keeps_every_peak_in_its_place():

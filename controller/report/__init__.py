@@ -1,0 +1,1 @@
+"""Offline pages and their plots, for the planner and the bench."""
