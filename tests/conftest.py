@@ -1,7 +1,10 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
+
+from tests.bench import GRIDBEAT_HIL, wait_for, write_yaml
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +14,38 @@ def shared_data():
     if not folder:
         pytest.skip("GRIDBEAT_DATA does not name the folder of recordings")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def spawn():
+    """Starts processes that are gone when the test is over."""
+    processes = []
+
+    def start(program, *arguments, **options):
+        processes.append(subprocess.Popen([*program, *map(str, arguments)], **options))
+        return processes[-1]
+
+    yield start
+    for process in reversed(processes):
+        process.terminate()
+        try:
+            process.communicate(timeout=20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture
+def serve(spawn, tmp_path):
+    """Serves a scenario that extends `regd` in real time. Returns the process and the site file."""
+
+    def start(**scenario):
+        site = {"operator": {"http": "off"}, **scenario.pop("site", {})}
+        path = write_yaml(tmp_path / "served.yaml", {"extends": "regd", "site": site, **scenario})
+        out = tmp_path / "served"
+        process = spawn(GRIDBEAT_HIL, "serve", path, "--out", out, stdout=subprocess.DEVNULL)
+        wait_for(lambda: (out / "site.yaml").exists() or process.poll() is not None)
+        assert process.poll() is None
+        return process, out / "site.yaml"
+
+    return start

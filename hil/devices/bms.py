@@ -8,6 +8,8 @@ from hil.devices.store import StoreDevice
 from hil.plant.unit import PlantUnit
 from hil.scenario.faults import Fault
 
+_ROUNDING_ROOM = 0.999  # the voltage's register may round up
+
 
 class Bms(StoreDevice):
     def __init__(
@@ -53,7 +55,7 @@ class Bms(StoreDevice):
             values["soc"] = self.reported_soc()
             values["power_kw"] = self._sign() * unit.dc_power_kw
         if "derate" in self.faults:
-            derated_a = 1e3 * self.derated_kw() / voltage_v
+            derated_a = 1e3 * self.derated_kw() / voltage_v * _ROUNDING_ROOM
             values["charge_limit_a"] = min(charge_a, derated_a)
             values["discharge_limit_a"] = min(discharge_a, derated_a)
         return values
