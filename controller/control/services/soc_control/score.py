@@ -10,7 +10,7 @@ import math
 from controller.control.dispatch.room import Room, clamp
 
 # Easing off starts when the energy left would carry the full capacity for less than this,
-RESERVE_S = 110.0
+RESERVE_S = 80.0
 # or, in a small store, at this share of its usable energy.
 RESERVE_SHARE = 0.25
 # In this last part of the reserve an offset leans away from the limit,

@@ -62,8 +62,8 @@ def test_a_lost_signal_asks_for_nothing_even_when_the_store_is_empty(control):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_score_eases_off_only_towards_the_near_limit(sign):
-    # The reserve is 110 s at 1 MW. With 0.64 of it left, the gain is √0.64.
-    store, left_kwh = Store(500), 0.64 * 1000 * 110 / 3600
+    # The reserve is 80 s at 1 MW. With 0.64 of it left, the gain is √0.64.
+    store, left_kwh = Store(500), 0.64 * 1000 * 80 / 3600
     store.stored_kwh = left_kwh if sign > 0 else 500 - left_kwh
 
     assert store.ask(sign * 0.5) == pytest.approx(sign * 400)
