@@ -65,7 +65,7 @@ def test_the_low_pass_battery_reaches_63_percent_after_one_time_constant():
 
 @pytest.mark.parametrize("day", ["16", "17"])
 def test_the_qp_takes_more_of_recorded_regd_off_the_battery_than_the_filter(shared_data, day):
-    path = shared_data / "regulation" / f"pjm_regd_2020-07-{day}.csv"
+    path = shared_data / "data" / "regulation" / f"pjm_regd_2020-07-{day}.csv"
     request_kw = 1000 * np.loadtxt(path, delimiter=",", skiprows=1, usecols=1)
 
     def mileage_kw(method):

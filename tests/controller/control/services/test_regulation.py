@@ -127,7 +127,7 @@ def test_the_moving_average_resumes_from_a_checkpoint_that_stays_small_at_any_pe
 @pytest.mark.parametrize("day", ["16", "17"])
 @pytest.mark.parametrize("turn", [np.positive, lambda signal: -signal[::-1]], ids=["as", "turned"])
 def test_score_beats_following_on_recorded_regd(shared_data, day, turn):
-    path = shared_data / "regulation" / f"pjm_regd_2020-07-{day}.csv"
+    path = shared_data / "data" / "regulation" / f"pjm_regd_2020-07-{day}.csv"
     signal = turn(np.loadtxt(path, delimiter=",", skiprows=1, usecols=1))
 
     eased, followed = (
