@@ -175,6 +175,6 @@ def _site_power_kw(setup: Setup) -> tuple[Array, Array]:
 
     def filled(name: str) -> Array:
         values = setup.traces.values.get(name, np.zeros(setup.traces.ticks))
-        return pd.Series(values).ffill().bfill().fillna(0.0).to_numpy(dtype=np.float64)
+        return np.asarray(pd.Series(values).ffill().bfill().fillna(0.0), dtype=np.float64)
 
     return filled("load"), (filled("pv") + filled("wind")).astype(np.float64)

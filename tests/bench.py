@@ -1,9 +1,11 @@
 """Running the bench from a test."""
 
+import csv
 import json
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -78,3 +80,30 @@ def play(folder, command="run", **scenario):
 def read_result(out):
     summary = json.loads((out / "summary.json").read_text())
     return Result(out, summary, pd.read_csv(out / "series.csv", index_col="time_s"))
+
+
+def truth_of(server, site_file):
+    """Ends a `serve` process, and returns what its plant did."""
+    server.terminate()
+    assert server.wait() == 0
+    return pd.read_csv(site_file.with_name("series.csv"), index_col="time_s")
+
+
+def ticks_in_history(site_file, *options):
+    return list(csv.DictReader(gridbeat("export", site_file, *options).stdout.splitlines()))
+
+
+def descendants(process_id):
+    found = []
+    for listing in Path(f"/proc/{process_id}/task").glob("*/children"):
+        with suppress(OSError):
+            for child in map(int, listing.read_text().split()):
+                found += [child, *descendants(child)]
+    return found
+
+
+def is_running(process_id):
+    try:
+        return "\nState:\tZ" not in Path(f"/proc/{process_id}/status").read_text()
+    except OSError:
+        return False
