@@ -7,7 +7,7 @@ import numpy as np
 from controller.series import numbers
 from controller.series import vocabulary as names
 from controller.series.arrays import Mask, distinct, text_of
-from controller.series.notes import Notes, setting
+from controller.series.notes import Notes
 from controller.series.source import Kind
 from controller.series.table import Table
 from controller.series.time_columns import WrittenTimes
@@ -69,30 +69,29 @@ def _could_be_signal(table: Table, column: int) -> bool:
     return not is_power and bool((values < 0).any() or np.mean(values > 1) < 0.5)
 
 
-def choose_column(table: Table, columns: list[int], kind: Kind) -> int:
+def choose_column(table: Table, columns: list[int], kind: Kind, notes: Notes) -> int:
     if not columns:
         raise table.error("it holds times but no column of values. Give a file with both.")
     fitting = _fitting(table, columns, kind) or columns
     if len(fitting) > 1:
         choices = [table.names[i] if table.header[i] else str(i + 1) for i in fitting]
-        example = choices[0] if re.fullmatch(r"[\w.-]+", choices[0]) else f'"{choices[0]}"'
         block = "" if any(table.header) else " With `all`, they are one series, row by row."
         raise table.error(
             f"the values could be in column {listing(choices, 'or', 20)}. "
-            f"Choose one with {setting('column', example)}.{block}"
+            f"Choose one with {notes.setting('column', choices[0])}.{block}"
         )
     if kind != "other" and not _fitting(table, fitting, kind):
-        _refuse_stand_in(table, fitting[0], kind)
+        _refuse_stand_in(table, fitting[0], kind, notes)
     return fitting[0]
 
 
-def _refuse_stand_in(table: Table, chosen: int, kind: Kind) -> None:
+def _refuse_stand_in(table: Table, chosen: int, kind: Kind, notes: Notes) -> None:
     """The only column of numbers is not the series if the names say otherwise."""
     for index in _fitting(table, table.of_type("empty", "text"), kind):
         if not re.search(rf"{names.IDENTITY}|{names.BOOKKEEPING}|type|unit", table.words[index]):
             raise table.error(
                 f'{table.names[index]} is "{table.text(index, 0)}", and holds no numbers. '
-                f"Correct it, or choose another with {setting('column', 'NAME')}.",
+                f"Correct it, or choose another with {notes.setting('column', 'NAME')}.",
                 0,
             )
     others: list[Kind] = ["frequency", "price"]
@@ -100,7 +99,7 @@ def _refuse_stand_in(table: Table, chosen: int, kind: Kind) -> None:
     if other := next((other for other in others if _fitting(table, [chosen], other)), None):
         raise table.error(
             f"{table.names[chosen]} looks like {other}, not {kind}. Give another file, or "
-            f"confirm it with {setting('column', table.names[chosen])}."
+            f"confirm it with {notes.setting('column', table.names[chosen])}."
         )
 
 
@@ -137,7 +136,9 @@ def _labels(table: Table, column: int) -> list[str]:
     return [text_of(cell) for cell in distinct(table.cells(column))[0][:5000] if cell]
 
 
-def refuse_interleaved(table: Table, times: WrittenTimes, column: int, *, asked: bool) -> None:
+def refuse_interleaved(
+    table: Table, times: WrittenTimes, column: int, notes: Notes, *, asked: bool
+) -> None:
     """Several series in one table are listed, never mixed. `asked`: `where` was given."""
     labels = [
         index
@@ -169,5 +170,5 @@ def refuse_interleaved(table: Table, times: WrittenTimes, column: int, *, asked:
             if len(found) < len(cells) or is_identity:
                 raise table.error(
                     f"it holds {len(found)} series, told apart by {name}: {listing(found)}. "
-                    f"Choose one with {setting('where', f'{name}={printable(found[0])}')}."
+                    f"Choose one with {notes.setting('where', f'{name}={printable(found[0])}')}."
                 )

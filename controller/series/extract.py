@@ -9,7 +9,7 @@ from controller.series import columns, numbers
 from controller.series.arrays import Cells, Floats, Ints, Mask, distinct, text_of
 from controller.series.containers import Text
 from controller.series.layout import find_table
-from controller.series.notes import Notes, setting
+from controller.series.notes import Notes
 from controller.series.source import Kind, SeriesSource
 from controller.series.table import Table
 from controller.series.time_columns import WrittenTimes, read_times
@@ -40,8 +40,8 @@ def extract(text: Text, source: SeriesSource, kind: Kind | None, notes: Notes) -
     candidates = columns.value_candidates(table, times.columns) if column is None else [column]
     kind = kind or columns.guess_kind(table, candidates)
     if column is None:
-        column = columns.choose_column(table, candidates, kind)
-    columns.refuse_interleaved(table, times, column, asked=bool(source.where))
+        column = columns.choose_column(table, candidates, kind, notes)
+    columns.refuse_interleaved(table, times, column, notes, asked=bool(source.where))
     times.marks_end &= kind not in ("regulation", "frequency")  # samples, not intervals
     cells = table.cells(column)
     parsed = numbers.parse(cells, _decimal_mark(table, column, cells, source, kind, notes))
@@ -78,7 +78,7 @@ def _decimal_mark(
     position = int(np.argmax(cells == example.encode()))
     raise table.error(
         f"{example} could be {example.replace(',', '.')} or {re.sub('[.,]', '', example)}. "
-        f"Name the decimal mark with {setting('decimal', 'point')}, or comma.",
+        f"Name the decimal mark with {notes.setting('decimal', 'point')}, or comma.",
         position,
     )
 
@@ -109,7 +109,7 @@ def _check_text(
             raise table.error(
                 f'{table.names[at]} is "{table.text(at, positions[0])}", not a '
                 f"{'number' if at == column else 'time'}{more}. Correct or remove the row, or "
-                f"treat such cells as gaps with {setting('text_as_gaps', 'true')}.",
+                f"treat such cells as gaps with {notes.setting('text_as_gaps', 'true')}.",
                 positions[0],
             )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from controller.series import limits
 from controller.series.arrays import Floats, Ints, changes, runs, within_runs
-from controller.series.notes import Notes, setting, span
+from controller.series.notes import Notes, span
 from controller.series.rows import Rows
 from controller.series.source import Kind
 
@@ -34,7 +34,7 @@ def regular(rows: Rows, kind: Kind, given_step_s: float | None, notes: Notes) ->
     if is_even and steps_s[0] >= 0.001 and not np.isnan(rows.values).any():
         return Grid(float(rows.times_s[0]), round(float(steps_s[0]), 4), rows.values)
     steps_s = np.round(steps_s, 4)
-    step_s = _step_s(rows, steps_s, given_step_s)
+    step_s = _step_s(rows, steps_s, given_step_s, notes)
     if (rows.times_s[-1] - rows.times_s[0]) / step_s > limits.SAMPLES:
         raise rows.error(
             int(np.argmax(steps_s)) + 1,
@@ -52,11 +52,12 @@ def regular(rows: Rows, kind: Kind, given_step_s: float | None, notes: Notes) ->
     return Grid(start_s, step_s, _bridge(rows, slots, values, kind, step_s, notes))
 
 
-def _step_s(rows: Rows, steps_s: Floats, given_s: float | None) -> float:
+def _step_s(rows: Rows, steps_s: Floats, given_s: float | None, notes: Notes) -> float:
     if not len(steps_s):
         if given_s:
             return given_s
-        raise rows.error(0, f"one time alone shows no step. Add rows, or {setting('step', '1h')}.")
+        fix = f"Add rows, or give {notes.setting('step', '1h')}."
+        raise rows.error(0, f"one time alone shows no step. {fix}")
     usual_s = float(np.quantile(steps_s, 0.5, method="lower"))
     starts = np.flatnonzero(changes(steps_s))
     lasting = steps_s[starts[np.diff(starts, append=len(steps_s)) >= _LASTING_STEPS]]

@@ -4,17 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from controller.series.arrays import Ints
+from controller.series.spelling import Spelling
 from controller.text import listing
 
 _SHOWN = 6
-
-
-def setting(key: str, value: str) -> str:
-    """A setting as the command line and as a YAML file spell it."""
-    if key == "where":
-        return f"--where {value} (in YAML, where: {{{value.replace('=', ': ', 1)}}})"
-    flag = f"--{key.replace('_', '-')}" + ("" if value == "true" else f" {value}")
-    return f"{flag} (in YAML, {key}: {value})"
 
 
 def span(seconds: float) -> str:
@@ -34,7 +27,8 @@ class _Places:
 class Notes:
     """Notes in the order first made. The same finding in many rows or files is one note."""
 
-    def __init__(self) -> None:
+    def __init__(self, spelling: Spelling) -> None:
+        self.setting = spelling
         self._notes: dict[str, _Places] = {}
         self.name_files = False
 

@@ -13,6 +13,7 @@ from controller.series.notes import Notes
 from controller.series.rows import Rows, in_order
 from controller.series.series import Series
 from controller.series.source import Kind, SeriesSource
+from controller.series.spelling import Spelling, as_key
 from controller.series.units import UNIT_OF_KIND, Quantity, unit_in_name
 from controller.text import listing
 
@@ -25,13 +26,15 @@ def read_series(
     *,
     zone: str | None = None,
     capacity_kw: float | None = None,
+    spelling: Spelling = as_key,
 ) -> Series:
     """Reads a series, or raises InputError with the cause and the setting that settles it.
 
     `kind` is guessed if None. `zone` is the site's, for stamps that state none. `capacity_kw`
-    turns a regulation signal in kW or MW into per unit.
+    turns a regulation signal in kW or MW into per unit. `spelling` writes the settings that
+    messages suggest.
     """
-    notes = Notes()
+    notes = Notes(spelling)
     container = Container(source.file, source.sheet, kind, notes)
     with np.errstate(invalid="ignore", over="ignore"):  # NaN marks damage all the way through
         parts = _extracts(container, source, kind, notes)

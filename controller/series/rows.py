@@ -15,7 +15,7 @@ from controller.series.arrays import (
     joined,
     usual_step,
 )
-from controller.series.notes import Notes, setting
+from controller.series.notes import Notes
 
 _LINE_BITS = 32
 
@@ -101,11 +101,10 @@ def _without_repeats(rows: Rows, notes: Notes) -> Rows:
         if file != rows.origin(row)[0]:
             fix = "Keep only the files of one series together."
         elif not (rows.times_s % 60).any() and not usual_step(rows.times_s) > 60:
-            fix = (
-                f"If the stamps lost their seconds, give {setting('step', f'{60 / per_stamp:g}s')}."
-            )
+            step = notes.setting("step", f"{60 / per_stamp:g}s")
+            fix = f"If the stamps lost their seconds, give {step}."
         else:
-            fix = f"Choose one series with {setting('where', 'COLUMN=VALUE')}."
+            fix = f"Choose one series with {notes.setting('where', 'COLUMN=VALUE')}."
         raise rows.error(
             row,
             f"this time has another value at {notes.place(file, line)}, and so do "
@@ -119,7 +118,8 @@ def _without_repeats(rows: Rows, notes: Notes) -> Rows:
     months = repeated_s % (365.25 * DAY_S) / (30.44 * DAY_S) + 1
     at_night = (repeated_s % DAY_S >= 3600) & (repeated_s % DAY_S < 4 * 3600)
     if (at_night & (months > 10.7) & (months < 11.3)).any():
-        notes.say(f"A night hour repeats in autumn. For local time, {setting('timezone', 'ZONE')}.")
+        zone = notes.setting("timezone", "ZONE")
+        notes.say(f"A night hour repeats in autumn. If the stamps are local time, give {zone}.")
     return rows.take(is_first)
 
 

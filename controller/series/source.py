@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from controller.site.fields import FilePath, Seconds, Section, ZoneName
 
@@ -36,3 +36,9 @@ class SeriesSource(Section):
     @classmethod
     def _bare_file(cls, given: Any) -> Any:
         return {"file": given} if isinstance(given, str | Path) else given
+
+    @field_validator("date_order", "decimal", mode="before")
+    @classmethod
+    def _as_people_type_it(cls, given: Any) -> Any:
+        marks = {".": "point", ",": "comma"}
+        return marks.get(given, given.lower()) if isinstance(given, str) else given

@@ -154,7 +154,8 @@ def is_datum(text: str) -> bool:
 def _sample(data: bytes) -> list[str]:
     """Lines from the top and from the middle, which a long preamble does not reach."""
     top = data[:60_000].split(b"\n")[:60]
-    middle = data[len(data) // 2 : len(data) // 2 + 60_000].split(b"\n")[1:-1][:100]
+    start = max(len(data) // 2, len(b"\n".join(top)))
+    middle = data[start : start + 60_000].split(b"\n")[1:-1][:100]
     return [text_of(line[:5000]) for line in top + middle if re.search(rb"\d", line)]
 
 

@@ -64,7 +64,7 @@ _ZONE = (
     rf" ?\(?(?P<zone>{'|'.join(OFFSET_HOURS)})?"
     r"(?:(?P<sign>[-+])(?P<zone_h>99?):?(?P<zone_min>99)?)?\)?(?:\[.*\]| [a-z]{3,4})??"
 )
-_RANGE_END = r"(?:(?: (?:-|to|bis) | ?\xe2\x80\x93 ?|/(?=9999))9.*)?\*?"
+_RANGE_END = r"(?:(?: (?:-|to|bis) | ?\xe2\x80\x93 ?|/(?=9999))9[^,;\t|]*)?\*?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?:mo|di|mi|do|fr|sa|so)\.?,? )?"
 _PATTERNS = [
     *(rf"{_WEEKDAY}{date}" for date in _DATES),

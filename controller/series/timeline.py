@@ -9,7 +9,7 @@ from controller.errors import InputError
 from controller.series import dates, zones
 from controller.series.arrays import DAY_S, Floats, changes, is_descending, joined, usual_step
 from controller.series.extract import Extract
-from controller.series.notes import Notes, setting, span
+from controller.series.notes import Notes, span
 from controller.series.source import SeriesSource
 from controller.text import listing
 
@@ -52,7 +52,7 @@ def _settle_dates(parts: list[Extract], source: SeriesSource, notes: Notes) -> d
         raise InputError(
             f"{part.file}, line {part.lines[np.argmax(packed == doubt.packed)]}: the date could be "
             f"{listing(meanings, 'or')}, and no other row settles it. "
-            f"State the order with {setting('date_order', doubt.readings[0].order)}."
+            f"State the order with {notes.setting('date_order', doubt.readings[0].order)}."
         ) from None
     if reading.order != "ymd" and not source.date_order:
         notes.say(f"Dates are read as {_ORDER_NAMES[reading.order]}.")
@@ -108,7 +108,8 @@ def _dated(
     if skipped.any() and not (source.timezone or times.zone or part.was_wide):
         raise InputError(
             f"{part.file}, line {part.lines[skipped][0]}: clocks in {zone}, the site's zone, skip "
-            f"this time, so the file uses another. Name it with {setting('timezone', 'UTC')}."
+            "this time, so the file uses another. "
+            f"Name it with {notes.setting('timezone', 'UTC')}."
         )
     return utc_s
 
@@ -127,9 +128,8 @@ def _zone(part: Extract, source: SeriesSource, site_zone: str | None, notes: Not
         notes.say(f"The time column's name puts its stamps in {named}.")
         return named
     whose = f"{site_zone}, the site's zone" if site_zone else "UTC"
-    notes.say(
-        f"The stamps state no zone and are taken as {whose}. If not, {setting('timezone', 'ZONE')}."
-    )
+    fix = f"If not, give {notes.setting('timezone', 'ZONE')}."
+    notes.say(f"The stamps state no zone and are taken as {whose}. {fix}")
     return site_zone or "UTC"
 
 
@@ -155,7 +155,7 @@ def _period_length_s(part: Extract, days_s: Floats, source: SeriesSource, notes:
     if not days:
         raise InputError(
             f"{part.file}: its periods run to {highest.max():g}, which does not show their length. "
-            f"State it with {setting('step', '30min')}."
+            f"State it with {notes.setting('step', '30min')}."
         )
     notes.say(f"Each day has {per_day} periods of {span(DAY_S / per_day)}, the first at midnight.")
     return DAY_S / per_day
@@ -172,11 +172,10 @@ def _undated(part: Extract, source: SeriesSource, notes: Notes) -> Floats:
             what = "no column of times" if times.basis == "none" else "times without a unit"
             raise InputError(
                 f"{part.file}: it has {what}. State the time between rows with "
-                f"{setting('step', '2s' if is_fast else '1h')}."
+                f"{notes.setting('step', '2s' if is_fast else '1h')}."
             )
-        notes.say(
-            f"The times have no unit and are taken as seconds. If not, {setting('step', 'STEP')}."
-        )
+        fix = f"If not, give {notes.setting('step', 'STEP')}."
+        notes.say(f"The times have no unit and are taken as seconds. {fix}")
     if times.basis != "midnight":
         return times.seconds
     if times.lacks_seconds and source.step and np.isclose(source.step * 60, step):
@@ -187,7 +186,8 @@ def _undated(part: Extract, source: SeriesSource, notes: Notes) -> Floats:
     ):
         raise InputError(
             f"{part.file}: its times could be hours and minutes, or minutes and seconds. State the "
-            f"time between rows with {setting('step', f'{step / 60:g}s')}, or {step / 60:g}min."
+            f"time between rows with {notes.setting('step', f'{step / 60:g}s')}, "
+            f"or {step / 60:g}min."
         )
     return _through_midnight(times.seconds) - (step if times.marks_end and step > 0 else 0)
 

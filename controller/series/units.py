@@ -7,7 +7,7 @@ import numpy as np
 
 from controller.errors import InputError
 from controller.series.arrays import DAY_S, Floats, Ints, usual_step
-from controller.series.notes import Notes, setting
+from controller.series.notes import Notes
 from controller.series.source import Kind, SeriesSource
 from controller.series.vocabulary import words
 from controller.text import printable
@@ -96,7 +96,7 @@ class Quantity:
         first = choices.split(",")[0]
         return InputError(
             f"{self.file}: {self.column} {problem}. State its unit with "
-            f"{setting('unit', first if first != '%' else 'percent')}; the units are {choices}."
+            f"{self.notes.setting('unit', first)}; the units are {choices}."
         )
 
     def _per_unit(self, unit: str | None, sample: Floats, capacity_kw: float | None) -> float:
@@ -104,8 +104,8 @@ class Quantity:
         if unit in _KW:
             if not capacity_kw:
                 raise InputError(
-                    f"{self.file}: {self.column} is a signal in {unit}. "
-                    "Give the capacity that it refers to with --capacity KW."
+                    f"{self.file}: {self.column} is a signal in {unit}. Give the capacity that it "
+                    "refers to: --capacity KW for inspect, or the site's services.regulation."
                 )
             scale = _KW[unit] / capacity_kw
             self.notes.say(f"The signal in {unit} is divided by a capacity of {capacity_kw:g} kW.")
@@ -148,9 +148,8 @@ class Quantity:
 
     def _kw(self, unit: str | None, values: Floats, times_s: Floats) -> Floats:
         if unit is None:
-            self.notes.say(
-                f"The file states no unit; kW is assumed. If not, {setting('unit', 'W')}."
-            )
+            fix = f"If not, give {self.notes.setting('unit', 'UNIT')}."
+            self.notes.say(f"The file states no unit; kW is assumed. {fix}")
         if unit not in _KWH:
             return values * _KW[unit or "kW"]
         order = np.argsort(times_s, kind="stable")

@@ -25,7 +25,7 @@ VALUE_NAMES: dict[Kind, tuple[str, ...]] = {
     "regulation": (r"\breg ?[ad]|signal|\bagc\b|^reg(ulation)?( pu)?$", r"request"),
     "power": (
         r"(real|active) ?power|wirkleistung",
-        r"power|load|demand|consum|generat|leistung|verbrauch|puissance|\bpv\b|solar"
+        r"power|load|demand|usage|consum|generat|leistung|verbrauch|puissance|\bpv\b|solar"
         r"|\b[kmg]?wh?\b|^p$|^wind$",
     ),
     "other": (),

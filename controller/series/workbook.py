@@ -11,7 +11,7 @@ from typing import Any
 
 from controller.errors import InputError
 from controller.series import limits
-from controller.series.notes import Notes, setting
+from controller.series.notes import Notes
 from controller.series.source import Kind
 from controller.series.vocabulary import SHEET_NAMES, words
 from controller.text import listing, printable
@@ -61,7 +61,8 @@ def _choose(name: str, book: Any, wanted: str | None, kind: Kind | None, notes: 
     if len(fitting) > 1:
         raise InputError(
             f"{name}: the sheets {listing(fitting)} all hold data. Choose one with "
-            f"{setting('sheet', printable(fitting[0]))}, or join them with the pattern '*'."
+            f"{notes.setting('sheet', printable(fitting[0]))}, "
+            f"or join them with {notes.setting('sheet', '*')}."
         )
     if others := [title for title in titles if sizes[title] and title != fitting[0]]:
         notes.say(f"Read the sheet {printable(fitting[0])}, not {listing(others, 'or')}.")

@@ -1,26 +1,19 @@
 """`gridbeat-hil inspect`: how a data file is read."""
 
-import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
-from pydantic import ValidationError
 
 from controller.errors import InputError
 from controller.series.source import Kind, SeriesSource
-from controller.site.messages import fix_for
+from controller.series.spelling import as_option
+from controller.terminal import AsJson, print_json
 from controller.text import listing, printable
+from hil.commands import reading
 
 if TYPE_CHECKING:
     from controller.series.series import Series
-
-
-def _option(metavar: str, key: str) -> Any:
-    """An option that is described like its key in YAML."""
-    description = SeriesSource.model_fields[key].description
-    return typer.Option(f"--{key.replace('_', '-')}", metavar=metavar, help=description)
 
 
 def inspect(
@@ -31,55 +24,43 @@ def inspect(
             "--kind", metavar="KIND", help=f"{listing(get_args(Kind), 'or')}. Default: a guess."
         ),
     ] = None,
-    column: Annotated[str | None, _option("NAME", "column")] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Keeps these rows only. May be repeated."),
-    ] = None,
-    unit: Annotated[str | None, _option("UNIT", "unit")] = None,
-    step: Annotated[str | None, _option("DURATION", "step")] = None,
-    timezone: Annotated[str | None, _option("ZONE", "timezone")] = None,
-    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "date_order")] = None,
-    sheet: Annotated[str | None, _option("NAME", "sheet")] = None,
-    decimal: Annotated[str | None, _option("point|comma", "decimal")] = None,
-    nominal_hz: Annotated[str | None, _option("HZ", "nominal_hz")] = None,
-    text_as_gaps: Annotated[bool, _option("", "text_as_gaps")] = False,
+    column: reading.Column = None,
+    where: reading.Where = None,
+    unit: reading.Unit = None,
+    step: reading.Step = None,
+    timezone: reading.Timezone = None,
+    date_order: reading.DateOrder = None,
+    sheet: reading.Sheet = None,
+    decimal: reading.Decimal = None,
+    nominal_hz: reading.NominalHz = None,
+    text_as_gaps: reading.TextAsGaps = False,
     capacity: Annotated[
         float | None, typer.Option(metavar="KW", help="What a signal in kW or MW refers to.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Say how a data file is read."""
     from controller.series.reader import read_series
 
-    if capacity is not None and not 0 < capacity < math.inf:
-        raise InputError(f"--capacity is {capacity:g}. Set it above 0, in kW.")
-    source = _source(
+    reading.check_capacity(capacity)
+    source = reading.series_source(
+        where,
         file=file,
         column=column,
-        where=dict(map(_condition, where or [])),
         unit=unit,
         step=step,
         timezone=timezone,
-        date_order=date_order and date_order.lower(),
+        date_order=date_order,
         sheet=sheet,
-        decimal={".": "point", ",": "comma"}.get(decimal or "", decimal),
+        decimal=decimal,
         nominal_hz=nominal_hz,
         text_as_gaps=text_as_gaps,
     )
-    series = read_series(source, _kind(kind), capacity_kw=capacity)
-    typer.echo(json.dumps(_facts(series), indent=2) if as_json else _report(file, series))
-
-
-def _source(**settings: Any) -> SeriesSource:
-    try:
-        return SeriesSource.model_validate(settings)
-    except ValidationError as invalid:
-        error = invalid.errors()[0]
-        key = str(error["loc"][0])
-        raise InputError(
-            f'--{key.replace("_", "-")} is "{printable(settings[key])}". {fix_for(error)}'
-        ) from None
+    series = read_series(source, _kind(kind), capacity_kw=capacity, spelling=as_option)
+    if as_json:
+        print_json(_facts(series))
+    else:
+        typer.echo(_report(file, series))
 
 
 def _kind(given: str | None) -> Kind | None:
@@ -87,13 +68,6 @@ def _kind(given: str | None) -> Kind | None:
     if given is not None and given.lower() not in kinds:
         raise InputError(f'--kind is "{printable(given)}". Use {listing(kinds, "or")}.')
     return None if given is None else kinds[given.lower()]
-
-
-def _condition(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not (equals and column.strip()):
-        raise InputError(f'--where is "{printable(text)}". Write it as COLUMN=VALUE.')
-    return column.strip(), value.strip()
 
 
 def _facts(series: "Series") -> dict[str, Any]:

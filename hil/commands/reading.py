@@ -1,5 +1,6 @@
 """The options that tell the series reader what a file cannot say for itself."""
 
+import math
 from typing import Annotated, Any
 
 import typer
@@ -21,12 +22,20 @@ Where = Annotated[
     list[str] | None,
     typer.Option(metavar="COLUMN=VALUE", help="Keeps these rows only. May be repeated."),
 ]
+Column = Annotated[str | None, _option("column", "NAME")]
+Unit = Annotated[str | None, _option("unit", "UNIT")]
 Step = Annotated[str | None, _option("step", "DURATION")]
 Timezone = Annotated[str | None, _option("timezone", "ZONE")]
 DateOrder = Annotated[str | None, _option("date_order", "dmy|mdy|ymd")]
 Sheet = Annotated[str | None, _option("sheet", "NAME")]
 Decimal = Annotated[str | None, _option("decimal", "point|comma")]
+NominalHz = Annotated[str | None, _option("nominal_hz", "HZ")]
 TextAsGaps = Annotated[bool, _option("text_as_gaps")]
+
+
+def check_capacity(capacity_kw: float | None) -> None:
+    if capacity_kw is not None and not 0 < capacity_kw < math.inf:
+        raise InputError(f"--capacity is {capacity_kw:g}. Set it above 0, in kW.")
 
 
 def series_source(where: list[str] | None, **options: Any) -> SeriesSource:

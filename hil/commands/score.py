@@ -1,12 +1,10 @@
 """`gridbeat-hil score`: PJM's scores for any recording."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from controller.errors import InputError
 from controller.terminal import AsJson, print_json
 from controller.text import printable
 from hil.commands import reading
@@ -38,8 +36,7 @@ def score(
     from hil.results.signal_pair import read_pair
     from hil.results.terminal import print_score
 
-    if capacity is not None and not 0 < capacity < math.inf:
-        raise InputError(f"--capacity is {capacity:g}. Set it above 0, in kW.")
+    reading.check_capacity(capacity)
     source = reading.series_source(
         where,
         file=file,

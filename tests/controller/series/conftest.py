@@ -3,6 +3,7 @@ import pytest
 from controller.errors import InputError
 from controller.series.reader import read_series
 from controller.series.source import SeriesSource
+from controller.series.spelling import as_option
 
 
 @pytest.fixture
@@ -15,7 +16,7 @@ def read(tmp_path):
             path = tmp_path / "data.csv"
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         source = SeriesSource(file=path, **settings)
-        return read_series(source, kind, zone=zone, capacity_kw=capacity_kw)
+        return read_series(source, kind, zone=zone, capacity_kw=capacity_kw, spelling=as_option)
 
     return read
 

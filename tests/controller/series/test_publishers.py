@@ -31,7 +31,10 @@ DATE;FREQUENCE_RETENUE(EN Hz);
 13/02/2024 00:00:10;49,9498;
 RTE ne pourra être tenu responsable de l'usage qui pourrait être fait des données, 2024
 """.encode("latin-1")
-GERMAN_AUTUMN = "27.10.2024;2A:59:59;50,011\n27.10.2024;2B:00:00;49,990\n"
+GERMAN_AUTUMN = """27.10.2024;2A:59:58;50,011
+27.10.2024;2A:59:59;50,012
+27.10.2024;2B:00:00;49,990
+"""
 NESO = "dtm,f\n2019-08-01 00:00:00 +0000,50.038\n2019-08-01 00:00:01 +0000,50.041\n"
 ELEXON = """Dataset,PublishTime,MeasurementTime,Frequency
 FREQ,2024-05-01T00:02:00Z,2024-05-01T00:00:15Z,50.02
@@ -64,7 +67,7 @@ CASES = {
     "ENTSO-E, autumn": (ENTSOE_AUTUMN, "price", "2025-10-25 23:45", 900, [1, 2, 3, 4, 5, 6]),
     "SMARD": (SMARD, "price", "2024-01-31 23:00", 3600, [48.9, 1047.5]),
     "RTE": (RTE, "frequency", "2024-02-12 23:00", 10, [49.9783, 49.9498]),
-    "2A and 2B": (GERMAN_AUTUMN, "frequency", "2024-10-27 00:59:59", 1, [50.011, 49.99]),
+    "2A and 2B": (GERMAN_AUTUMN, "frequency", "2024-10-27 00:59:58", 1, [50.011, 50.012, 49.99]),
     "NESO": (NESO, "frequency", "2019-08-01", 1, [50.038, 50.041]),
     "Elexon": (ELEXON, "frequency", "2024-05-01", 15, [50.01, 50.02]),
     "Fingrid": (FINGRID, "frequency", "2022-12-31 23:00", 0.1, [50, 50.01, 50.02]),
