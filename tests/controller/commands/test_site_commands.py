@@ -41,7 +41,7 @@ def test_a_mistake_is_named_with_its_line_and_its_fix(site_file, right, wrong, a
     done = gridbeat("check", site_file)
 
     assert done.returncode == 2
-    assert f"{site_file}:{text[: text.index(right)].count(chr(10)) + 1}:" in done.stderr
+    assert f"{site_file}, line {text[: text.index(right)].count(chr(10)) + 1}:" in done.stderr
     assert advice in done.stderr
 
 

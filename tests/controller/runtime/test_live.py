@@ -128,8 +128,8 @@ def test_after_kill_9_the_converters_revert_and_the_history_opens(live_site):
     assert gridbeat("replay", site.file).returncode == 0
     time.sleep(max(0, served_s + killed_s + 17 - time.monotonic()))
     power_kw = site.truth_kw()
-    assert power_kw[:killed_s].iloc[-1] > 450
-    assert power_kw[killed_s + 13 :].abs().max() < 0.01
+    assert power_kw[power_kw.index < killed_s - 2].iloc[-1] > 450
+    assert power_kw[power_kw.index > killed_s + 12].abs().max() < 0.01
 
 
 def test_a_latched_stop_and_the_counters_survive_a_restart_until_resumed(live_site):
