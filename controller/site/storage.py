@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from controller.site.equipment import DeviceSettings
 from controller.site.fields import Efficiency, Fraction, NonNegative, Positive, Section
+from controller.wear.models import WearSettings
+from controller.wear.models.throughput import Throughput
 
 # Battery prices are those of Zhang et al. (2016), Table I.
 KIND_DEFAULTS: dict[str, dict[str, float]] = {
@@ -54,8 +56,11 @@ class UnitSettings(Section):
         None, description="Units of one group keep their SoC together. Default: the kind."
     )
     price_per_kw: NonNegative = Field(description="Investment per kW.")
-    price_per_kwh: NonNegative = Field(description="Investment per kWh.")
+    price_per_kwh: NonNegative = Field(
+        description="Investment per kWh, and again at a replacement."
+    )
     cycle_life: Positive = Field(description="Equivalent full cycles until replacement.")
+    wear: WearSettings = Field(Throughput(), description="How use wears the store out.")
     converter: DeviceSettings | None = Field(None, description="The power converter.")
     bms: DeviceSettings | None = Field(
         None, description="The battery management system, unless the converter reports SoC."
@@ -74,6 +79,15 @@ class UnitSettings(Section):
         if self.soc_min >= self.soc_max:
             raise ValueError(f"Set soc_min ({self.soc_min:g}) below soc_max ({self.soc_max:g}).")
         return self
+
+    @property
+    def replacement_cost(self) -> float:
+        """Of the store alone: the converter and the building outlast it."""
+        return self.price_per_kwh * self.energy_kwh
+
+    @property
+    def investment(self) -> float:
+        return self.price_per_kw * self.power_kw + self.replacement_cost
 
     @property
     def is_supercapacitor(self) -> bool:

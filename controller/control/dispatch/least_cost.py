@@ -28,8 +28,7 @@ _LEAST_COST_PER_KWH = 1e-3
 
 def cost_per_kwh(unit: UnitSettings, discharging: bool) -> float:
     """Wear and losses for one kWh at the AC terminals."""
-    investment = unit.price_per_kw * unit.power_kw + unit.price_per_kwh * unit.energy_kwh
-    wear = investment / (unit.cycle_life * 2 * unit.energy_kwh)
+    wear = unit.wear.cost_per_kwh(unit)
     lost = 1 / unit.discharge_efficiency - 1 if discharging else 1 - unit.charge_efficiency
     return max(wear + LOSS_PRICE_PER_KWH * lost, _LEAST_COST_PER_KWH)
 

@@ -9,13 +9,13 @@ from controller.errors import InputError
 from tests.controller.control.dispatch.sites import Site, unit
 
 
-def test_a_kwh_costs_its_share_of_the_investment_and_its_losses():
-    # 40 kW at 1200 and 120 kWh at 600 cost 120,000, and pass 2000 × 2 × 120 kWh: 0.25 each.
+def test_a_kwh_costs_its_share_of_the_cells_and_its_losses():
+    # 120 kWh of cells at 600 cost 72,000, and pass 2000 × 2 × 120 kWh: 0.15 each.
     # At 80 % a kWh delivered loses 0.25 kWh, and at 90 % a kWh taken loses 0.1; each is worth 0.05.
     battery = unit("lithium", 40, 120, discharge_efficiency=0.8, charge_efficiency=0.9)
 
-    assert cost_per_kwh(battery, discharging=True) == pytest.approx(0.2625)
-    assert cost_per_kwh(battery, discharging=False) == pytest.approx(0.255)
+    assert cost_per_kwh(battery, discharging=True) == pytest.approx(0.1625)
+    assert cost_per_kwh(battery, discharging=False) == pytest.approx(0.155)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
