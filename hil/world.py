@@ -35,7 +35,7 @@ class World:
         self.active_faults: list[Fault] = []
         self.devices: dict[str, Emulated] = {}
         self.converters: dict[str, Converter] = {}
-        self.market = Market()
+        self.market = Market(scenario.market, scenario.seed)
         self._setup = setup
         self._ticks = self._recorded_ticks = setup.traces.ticks
         self._load_kw, self._generation_kw = _site_power_kw(setup)
@@ -78,7 +78,7 @@ class World:
         if regulation is not None:
             request_kw = traces["regulation"][:count] * regulation.capacity_kw
         time_s = np.arange(count, dtype=np.float64) * self.period_s
-        base_kw = self.market.accepted_kw("energy", self._setup.traces.start_utc_s + time_s)
+        base_kw = self.market.base_kw(self._setup.traces.start_utc_s + time_s)
         columns = {
             "time_s": time_s,
             "request_kw": request_kw,

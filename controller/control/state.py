@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from controller.control.book import Commitment
+from controller.control.book import Commitment, Position
 from controller.control.overrides import Overrides
 from controller.control.snapshot import NEVER_S, Values
 
@@ -127,4 +127,5 @@ class State:
     signal: Hearing = field(default_factory=Hearing)
     emergency_stop: Hearing = field(default_factory=Hearing)
     grid: GridState = field(default_factory=GridState)
+    position: Position = field(default_factory=Position)
     overrides: Overrides = field(default_factory=Overrides)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from math import inf, isfinite
 from typing import TYPE_CHECKING
 
-from controller.control.book import committed_kw, take_fills
+from controller.control.book import review
 from controller.control.dispatch import Room, make_dispatcher
 from controller.control.grid import Grid
 from controller.control.hearing import Essential, Listener
@@ -66,11 +66,11 @@ class Controller:
 
         if snapshot.commands or state.overrides.active:
             obey(state, snapshot.commands, journal)
-        if snapshot.fills:
-            take_fills(state.kept.commitments, snapshot.fills, journal)
         self._supervise(state, snapshot, elapsed_s, journal)
         signal = self._hear_signal(state, snapshot, journal)
         decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
+        if state.kept.commitments:
+            review(state, snapshot, decision.orders, journal)
         if state.status is Status.RUNNING or state.status is Status.STARTING:
             needs_kw = self._take_offers(state, elapsed_s, journal)
             total_kw = self._ask_services(state, snapshot, signal, decision)
@@ -127,8 +127,7 @@ class Controller:
     ) -> float:
         """Enters the request and the base into the decision. Returns the power to deliver."""
         overrides = state.overrides
-        if state.kept.commitments:
-            decision.base_kw = committed_kw(state.kept.commitments, "energy", snapshot.utc_s)
+        decision.base_kw = state.position.base_kw
         if self._regulation is not None:
             awarded_kw = overrides.value("capacity", "regulation") if overrides.active else None
             if signal is not None and awarded_kw is not None:

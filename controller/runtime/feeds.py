@@ -5,6 +5,7 @@ from typing import Protocol
 from controller.control.journal import Event
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import State
+from controller.runtime.broker.feed import market_feed
 from controller.runtime.clock import Clock
 from controller.site.schema import Site
 
@@ -21,4 +22,7 @@ class Feed(Protocol):
 
 
 def make_feeds(site: Site, clock: Clock, dry_run: bool) -> list[Feed]:
-    return []
+    feeds: list[Feed] = []
+    if not clock.is_bench:  # the bench is the market, and answers on the clock channel
+        feeds.append(market_feed(site.market, dry_run))
+    return feeds

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from controller.site.document import Document
 from controller.site.equipment import DeviceSettings
+from controller.site.market import broker_problem
 from controller.site.profiles import find_profile, load_profile, with_inverted
 from controller.site.schema import Site
 from controller.site.tree import Key
@@ -46,6 +47,8 @@ def resolve(document: Document) -> Installation:
     _check_units(document, site)
     _check_times(document, site)
     _check_links(document, site)
+    if site.market.broker and (problem := broker_problem(site.market.broker)):
+        raise document.error(("market", "broker"), problem)
     devices = {}
     for name, key, unit_name, role, settings in _device_places(document, site):
         path = find_profile(settings.profile, document, (*key, "profile"))

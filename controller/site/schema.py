@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from controller.site.dispatch import DispatchSettings
 from controller.site.equipment import DeviceSettings, LinkSettings, SafetySettings
 from controller.site.fields import FilePath, NonNegative, Positive, Seconds, Section, ZoneName
+from controller.site.market import MarketSettings
 from controller.site.operator import OperatorSettings
 from controller.site.regulation import RegulationSettings
 from controller.site.storage import UnitSettings
@@ -84,6 +85,7 @@ class Site(Section):
     grid: GridSettings = Field(GridSettings(), description="The grid connection.")
     dispatch: DispatchSettings = Field(DispatchSettings(), description="Sharing among the units.")
     services: ServiceSettings = Field(ServiceSettings(), description="What the storage does.")
+    market: MarketSettings = Field(MarketSettings(), description="How orders leave the site.")
     safety: SafetySettings = Field(SafetySettings(), description="Handling of lost devices.")
     history: HistorySettings = Field(HistorySettings(), description="The record of every tick.")
     operator: OperatorSettings = Field(OperatorSettings(), description="The ways in from outside.")
@@ -104,6 +106,10 @@ class Site(Section):
     def revert_s(self) -> int:
         """In whole seconds, as converters count them."""
         return math.ceil(self.safety.revert_s or self.stale_s + self.period_s / 2)
+
+    @property
+    def order_ahead_s(self) -> float:
+        return max(self.market.order_ahead_s, 2 * self.period_s)
 
     @property
     def rated_kw(self) -> float:

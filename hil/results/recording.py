@@ -1,12 +1,13 @@
 """Everything a runner hands over when a run ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.control.book import Commitment
 from controller.site.storage import UnitSettings
 
 
@@ -69,6 +70,7 @@ class Recording:
     wall_s: float
     ending: str  # complete, interrupted or controller died
     last_words: str
+    orders: list[Commitment] = field(default_factory=list)  # as the market answered them
 
     @property
     def ticks(self) -> int:

@@ -84,6 +84,7 @@ class Run:
             wall_s=self._end[0],
             ending=ending if self.last_words is None else "controller died",
             last_words=self.last_words or "",
+            orders=self.world.market.orders,
         )
 
     def _safety(self, columns: dict[str, Array]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from controller.series.source import SeriesSource
 from controller.site.fields import FilePath, Fraction, Moment, Seconds, Section
+from hil.market import MarketBehaviour
 from hil.plant.settings import MeterPhysics, UnitPhysics
 from hil.results.expectations import Expectations
 from hil.scenario.faults import Fault
@@ -77,5 +78,6 @@ class Scenario(Section):
     seed: Annotated[int, Field(ge=0)] = Field(0, description="Of all that is random.")
     start: dict[str, UnitStart] = Field({}, description="By unit name.")
     plant: PlantSettings = Field(PlantSettings(), description="How the plant really behaves.")
+    market: MarketBehaviour = Field(MarketBehaviour(), description="The emulated market.")
     faults: tuple[Fault, ...] = Field((), description="What goes wrong.")
     expect: Expectations = Field({}, description="Comparisons, by dotted key of the summary.")
