@@ -2,12 +2,13 @@
 
 import operator
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from controller.text import nearest
+from hil.results.values import leaves
 from hil.results.wording import NO_SCORE
 
 _OPERATORS = {
@@ -23,7 +24,7 @@ _COMPARISON = re.compile(rf"\s*({'|'.join(_OPERATORS)})\s*({_NUMBER}|true|false)
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
 
-def _checked_comparison(text: Any) -> Any:
+def checked_comparison(text: Any) -> Any:
     if not (isinstance(text, str) and _COMPARISON.fullmatch(text)):
         raise ValueError(
             'Write a comparison in quotes, such as ">= 0.9": one of <, <=, ==, !=, >= and >, '
@@ -37,19 +38,8 @@ def _with_dotted_keys(given: Any) -> Any:
     return dict(leaves(given)) if isinstance(given, dict) else given
 
 
-Comparison = Annotated[str, BeforeValidator(_checked_comparison)]
+Comparison = Annotated[str, BeforeValidator(checked_comparison)]
 Expectations = Annotated[dict[str, Comparison], BeforeValidator(_with_dotted_keys)]
-
-
-def leaves(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value of nested mappings and lists, under its dotted key."""
-    for key, value in tree.items():
-        if isinstance(value, list) and value:
-            value = dict(enumerate(value))
-        if isinstance(value, dict) and value:
-            yield from leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def evaluate(expect: Mapping[str, str], summary: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -31,7 +31,9 @@ def conduct(
     prepare_folder(out, setup, over_wire=mode != "simulate")
     run = Run(setup, mode, lambda _: None)
     with interruptible(run):
-        with progress(setup, quiet=as_json) as run.on_progress:
+        synthetic = any(info.synthetic for info in setup.traces.infos)
+        with progress(setup.name + " (synthetic)" * synthetic, "tick", quiet=as_json) as show:
+            run.on_progress = lambda tick: show(tick, setup.traces.ticks)
             runner(run)
         recording = run.recording()
         summary = write_results(recording, setup.scenario.expect, out)
@@ -45,32 +47,36 @@ def conduct(
         raise typer.Exit(EXIT_INTERRUPTED if recording.ending == "interrupted" else EXIT_FAILED)
 
 
-def prepare_folder(out: Path, setup: Setup, over_wire: bool) -> None:
-    """Clears what an earlier run left, and refuses to overwrite what a user made."""
-    site_file, history = out / SITE_FILE, out / HISTORY_FILE
-    inputs = {source.file.resolve() for source in setup.scenario.traces.values()}
+def make_folder(out: Path) -> None:
     try:
         out.mkdir(parents=True, exist_ok=True)
-        if (out / "series.csv").resolve() in inputs:
-            raise InputError(f"--out {out}: its series.csv is this run's trace. Choose another.")
         (probe := out / ".writable").touch()
         probe.unlink()
-        if not over_wire:
-            return
-        is_ours = site_file.exists() and site_file.read_bytes().startswith(HEADING.encode())
-        if (site_file.exists() or history.exists()) and not is_ours:
-            raise InputError(
-                f"--out {out}: it holds a {SITE_FILE} or {HISTORY_FILE} that no bench run wrote. "
-                "Choose another folder."
-            )
-        if running_process(history):
-            raise InputError(f"--out {out}: a controller is running there. Choose another folder.")
-        for path in (*out.glob(f"{HISTORY_FILE}*"), site_file):
-            path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"--out {out}: {error.strerror}. Choose a folder that you can write to."
         ) from None
+
+
+def prepare_folder(out: Path, setup: Setup, over_wire: bool) -> None:
+    """Clears what an earlier run left, and refuses to overwrite what a user made."""
+    site_file, history = out / SITE_FILE, out / HISTORY_FILE
+    inputs = {source.file.resolve() for source in setup.scenario.traces.values()}
+    make_folder(out)
+    if (out / "series.csv").resolve() in inputs:
+        raise InputError(f"--out {out}: its series.csv is this run's trace. Choose another.")
+    if not over_wire:
+        return
+    is_ours = site_file.is_file() and site_file.read_bytes().startswith(HEADING.encode())
+    if (site_file.exists() or history.exists()) and not is_ours:
+        raise InputError(
+            f"--out {out}: it holds a {SITE_FILE} or {HISTORY_FILE} that no bench run wrote. "
+            "Choose another folder."
+        )
+    if running_process(history):
+        raise InputError(f"--out {out}: a controller is running there. Choose another folder.")
+    for path in (*out.glob(f"{HISTORY_FILE}*"), site_file):
+        path.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -91,11 +97,9 @@ def interruptible(run: Run) -> Iterator[None]:
 
 
 @contextmanager
-def progress(setup: Setup, quiet: bool) -> Iterator[Callable[[int], None]]:
-    """A bar on a terminal, and a line now and then in a log."""
-    ticks, console = setup.traces.ticks, Console(stderr=True)
-    synthetic = any(info.synthetic for info in setup.traces.infos)
-    label = printable(setup.name) + (" (synthetic)" if synthetic else "")
+def progress(label: str, noun: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
+    """Shows how many of how many are done: a bar on a terminal, a line now and then in a log."""
+    label, console = printable(label), Console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     bar = Progress(
         *columns,
@@ -105,18 +109,18 @@ def progress(setup: Setup, quiet: bool) -> Iterator[Callable[[int], None]]:
         transient=True,
         disable=quiet or not console.is_terminal,
     )
-    task = bar.add_task(label, total=ticks)
+    task = bar.add_task(label, total=None)
     next_s = 0.0 if console.is_terminal else time.monotonic() + 1.0
 
-    def show(tick: int) -> None:
+    def show(done: int, total: int) -> None:
         nonlocal next_s
         if quiet or time.monotonic() < next_s:
             return
         next_s = time.monotonic() + (_REDRAW_S if console.is_terminal else _PLAIN_LINE_S)
         if console.is_terminal:
-            bar.update(task, completed=tick, refresh=True)
+            bar.update(task, completed=done, total=total, refresh=True)
         else:
-            print(f"{label}: {tick / ticks:.0%}, tick {tick} of {ticks}", file=sys.stderr)
+            print(f"{label}: {done / total:.0%}, {noun} {done} of {total}", file=sys.stderr)
 
     with bar if not bar.disable else nullcontext():
         yield show

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic_core import to_jsonable_python
 
+from controller.site.installation import Installation
 from firmware_bridge.profile import BUNDLED_PROFILES
 from hil.scenario.loading import Setup
 from hil.wire.paces import LockstepPace, RealPace
@@ -24,7 +26,7 @@ async def emulated_site(
     setup: Setup, world: World, pace: RealPace | LockstepPace, out: Path, with_page: bool = False
 ) -> AsyncIterator[Path]:
     """Starts the servers, and yields the path of the site file."""
-    site = setup.site.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    site = to_jsonable_python(site_data(setup.installation))
     if not with_page:
         site["operator"] = {"http": "off", **site.get("operator", {})}
     async with AsyncExitStack() as stack:
@@ -34,18 +36,25 @@ async def emulated_site(
             stack.push_async_callback(wire.close)
             site["links"][name] |= await wire.open(ports / f"tty{index}")
         pace.advance_to(0.0)
-        yield _write_site_file(site, setup, out)
+        yield _write_site_file(site, out)
 
 
-def _write_site_file(site: dict[str, Any], setup: Setup, out: Path) -> Path:
-    site.setdefault("history", {})["path"] = HISTORY_FILE
-    for device in setup.installation.devices.values():
+def site_data(installation: Installation) -> dict[str, Any]:
+    """The site's settings, whole and without its history. Each file that they name is a Path."""
+    site = installation.site.model_dump(by_alias=True, exclude_unset=True)
+    site.get("history", {}).pop("path", None)
+    for device in installation.devices.values():
         entry = site
         for part in device.key:
             entry = entry[str(part)]
         entry["unit"] = device.settings.unit
         if device.profile_path.parent != BUNDLED_PROFILES:
-            entry["profile"] = str(device.profile_path)
+            entry["profile"] = device.profile_path
+    return site
+
+
+def _write_site_file(site: dict[str, Any], out: Path) -> Path:
+    site.setdefault("history", {})["path"] = HISTORY_FILE
     # Whoever waits for the file must never see half of it.
     unfinished = out / f".{SITE_FILE}"
     unfinished.write_text(HEADING + yaml.safe_dump(site, sort_keys=False), encoding="utf-8")

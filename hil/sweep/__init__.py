@@ -1,0 +1,1 @@
+"""Many runs of one scenario. `hil.sweep.run.sweep` is the way in."""
