@@ -5,8 +5,9 @@ from hil.commands.examples import examples
 from hil.commands.inspect import inspect
 from hil.commands.runs import run, serve, simulate
 from hil.commands.score import score
+from hil.commands.sweep import sweep
 
 
 def main() -> None:
     about = "Stands in for a storage site, and judges its controller."
-    run_commands(about, run, simulate, serve, score, inspect, examples)
+    run_commands(about, run, simulate, serve, sweep, score, inspect, examples)

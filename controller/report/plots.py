@@ -31,6 +31,7 @@ COLOURS = (
 _MOST_POINTS_PER_LINE = 44_000
 _MOST_POINTS_PER_PLOT = 180_000
 _MOST_SPANS = 100
+_MOST_LABELLED_POINTS = 40
 _MOST_LABELLED_SPANS = 30
 
 
@@ -49,6 +50,19 @@ class Line:
     values: Array
     colour: str = BLUE
     width: float = 1.3
+
+
+@dataclass(frozen=True)
+class Points:
+    """Values at numbered or named places; None leaves one out."""
+
+    name: str
+    x: Sequence[float | str | None]
+    y: Sequence[float | None]
+    labels: Sequence[str] = ()
+    colour: str = BLUE
+    size: int = 7
+    joined: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,6 +157,40 @@ def bar_plot(
     if not named and len(places) <= 8:
         layout["xaxis"]["tickvals"] = x  # or there would be ticks between the bars
     layout["showlegend"] = len(data) > 1
+    return Plot(title, note, {"data": data, "layout": layout})
+
+
+def point_plot(
+    title: str,
+    groups: Sequence[Points],
+    x_title: str,
+    y_title: str,
+    *,
+    note: str = "",
+    levels: Sequence[Level] = (),
+    x_levels: Sequence[Level] = (),
+) -> Plot:
+    """One figure against another. Labels show on hover, and beside the points if they are few."""
+    few = sum(len(group.labels) for group in groups) <= _MOST_LABELLED_POINTS
+    data = [
+        {
+            "mode": "lines+markers" if group.joined else "markers+text" if few else "markers",
+            "name": as_text(group.name),
+            "x": [as_text(x) if isinstance(x, str) else x for x in group.x],
+            "y": list(group.y),
+            "text": [as_text(label) for label in group.labels],
+            "textposition": "top center",
+            "cliponaxis": False,
+            "marker": {"color": group.colour, "size": group.size},
+        }
+        for group in groups
+    ]
+    layout = _layout(y_title, levels, None, log_y=False)
+    for shape in _layout("", x_levels, None, log_y=False)["shapes"]:
+        upright = {"xref": "x", "x0": shape["y0"], "x1": shape["y0"], "yref": "paper"}
+        layout["shapes"].append(shape | upright | {"y0": 0, "y1": 1})
+    layout["xaxis"] = {"title": {"text": as_text(x_title)}}
+    layout |= {"hovermode": "closest", "showlegend": any(group.name for group in groups)}
     return Plot(title, note, {"data": data, "layout": layout})
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from controller.report.page import Badge, Block, Code, Paragraph, Table, Tone
 from controller.report.plots import Timeline
-from hil.results.expectations import leaves
 from hil.results.recording import Event, Recording
 from hil.results.summary import Summary
+from hil.results.values import leaves
 from hil.results.wording import MEASURES, counted, duration, microseconds, number
 
 _MOST_UNITS = 40

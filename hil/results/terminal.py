@@ -8,17 +8,17 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from controller.report import page as report
 from hil.results import wording
 from hil.results.wording import counted, duration, microseconds, number
 
+_MOST_ROWS = 50
 _STYLES = {"good": "bold green", "bad": "bold red", "warning": "bold yellow", "plain": "bold"}
 
 
 def print_summary(summary: Mapping[str, Any], out: Path) -> None:
-    console, verdict = _console(), wording.verdict_of(summary)
-    console.print(Text.assemble((verdict.word, _STYLES[verdict.tone]), "  ", verdict.reason))
-    for failure in verdict.details:
-        console.print(f"  {failure}", style="red", soft_wrap=True)
+    console = _console()
+    _print_verdict(console, wording.verdict_of(summary))
     if summary["last_words"]:
         console.print(f"The controller's last words:\n{summary['last_words']}", soft_wrap=True)
     if notice := wording.synthetic_notice(summary):
@@ -45,6 +45,31 @@ def print_score(score: Mapping[str, Any] | None) -> None:
         table.add_row(str(hour["hour"]), *scores, f"{hour['mileage']:.1f}")
     console.print()
     console.print(table)
+
+
+def print_outline(page: report.Page, table: report.Table, files: Mapping[str, Path]) -> None:
+    """A page's verdict and notices, its main table, and where the rest is."""
+    console = _console()
+    _print_verdict(console, page.verdict)
+    for notice in page.notices:
+        console.print(notice, style="yellow")
+    shown = Table(box=None, pad_edge=False)
+    for index, heading in enumerate(table.headings):
+        is_text = index < table.text_columns
+        shown.add_column(heading, justify="left" if is_text else "right", overflow="fold")
+    for row in table.rows[:_MOST_ROWS]:
+        shown.add_row(*(c if isinstance(c, str) else Text(c.text, _STYLES[c.tone]) for c in row))
+    console.print("", shown, "")
+    if len(table.rows) > _MOST_ROWS:
+        console.print(f"... and {len(table.rows) - _MOST_ROWS} more rows.")
+    for name, path in files.items():
+        console.print(f"{name}: {path}", soft_wrap=True)
+
+
+def _print_verdict(console: Console, verdict: report.Verdict) -> None:
+    console.print(Text.assemble((verdict.word, _STYLES[verdict.tone]), "  ", verdict.reason))
+    for failure in verdict.details:
+        console.print(f"  {failure}", style="red", soft_wrap=True)
 
 
 def _console() -> Console:

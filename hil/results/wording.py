@@ -63,5 +63,10 @@ def number(value: float | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def figure(value: float | None) -> str:
+    """Four significant digits, for figures that are set side by side."""
+    return number(value) if value is None or abs(value) >= 1000 else f"{value:.4g}"
+
+
 def microseconds(value_us: float) -> str:
     return f"{number(value_us)} µs" if value_us < 1000 else f"{number(value_us / 1000)} ms"
