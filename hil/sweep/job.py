@@ -54,6 +54,9 @@ class Packer:
         """Raises InputError."""
         document = read_scenario(self._scenario, traces, settings).document
         scenario = document.validate(Scenario)
+        for name, source in scenario.traces.items():
+            if not source.file.exists():
+                raise document.error(("traces", name), "There is no such file. Check the path.")
         data = scenario.model_dump(by_alias=True, exclude_unset=True, exclude={"extends"})
         data["site"] = site_data(resolve(document.section("site")))
         over_wire = self._over_wire or any(fault.kind in WIRE_KINDS for fault in scenario.faults)

@@ -61,7 +61,7 @@ def test_the_table_is_the_same_serially_on_two_cores_and_on_a_cluster(client, cl
         out = client / f"out{index}"
         sweep(client / "s.yaml", {"trace": traces, ENERGY: [50, 600]}, out, **where)
         tables.append(pd.read_csv(out / "sweep.csv"))
-        assert tables[-1].error[4:].str.contains("absent.csv: there is no such file").all()
+        assert tables[-1].error[4:].str.contains("absent.csv.*no such file").all()
 
     assert list(tables[0].passed) == [True] * 4 + [False] * 2
     assert tables[0]["score.composite"].nunique() == 4
