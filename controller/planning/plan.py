@@ -93,7 +93,8 @@ class Plan:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
-        return cls(**data | {"bids": [Bid(**bid) for bid in data["bids"]]})
+        nested: dict[str, Any] = {"bids": [Bid(**bid) for bid in data["bids"]]}
+        return cls(**data | nested)
 
     @property
     def knows_future(self) -> bool:
