@@ -8,6 +8,8 @@ from typing import Protocol
 
 from firmware_bridge.link import Link
 
+_LONG_WAIT_S = 0.05
+
 
 class Waiter(Protocol):
     """The passing of time, which a bench can take over."""
@@ -31,6 +33,8 @@ class RealWaiter:
         opening = [link for link in links if link.opening]
         listening = [link for link in links if not link.opening and link.fileno() >= 0]
         timeout_s = max(0.0, until_s - time.monotonic())
+        if timeout_s > _LONG_WAIT_S:
+            timeout_s *= 0.99  # Linux lets select overrun by 0.1 %; the caller waits out the rest
         watched: list[Link | int] = [*listening, *self.wakers]
         ready = select.select(watched, opening, (), timeout_s)[0]
         for waker in self.wakers:

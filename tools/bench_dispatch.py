@@ -7,53 +7,18 @@ days under $GRIDBEAT_DATA. The exit code is 1 if a target is missed.
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-DAYS = ("pjm_regd_2020-07-16.csv", "pjm_regd_2020-07-17.csv")
-
-
-@dataclass(frozen=True)
-class Figure:
-    name: str
-    value: float
-    form: str
-    least: float | None = None
-    most: float | None = None
-
-    @property
-    def target(self) -> str:
-        if self.least is not None:
-            return f"≥ {self.least:g}"
-        return "" if self.most is None else f"≤ {self.most:g}"
-
-    @property
-    def missed(self) -> bool:
-        too_low = self.least is not None and self.value < self.least
-        return too_low or (self.most is not None and self.value > self.most)
-
-    def __str__(self) -> str:
-        return format(self.value, self.form) + (" **missed**" if self.missed else "")
+from benchmarking import Figure, bench, print_table, regd_days
 
 
 @cache
 def simulate(scenario: str, trace: Path, *site_settings: str) -> Any:
-    """The run's summary."""
-    print(scenario, trace.name, *site_settings, file=sys.stderr)
-    command = [str(Path(sys.executable).with_name("gridbeat-hil")), "simulate", scenario, "--json"]
-    for setting in site_settings:
-        command += ["--set", f"site.{setting}"]
-    with tempfile.TemporaryDirectory() as out:
-        command += ["--trace", str(trace), "--out", out]
-        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    return bench("simulate", scenario, "--trace", trace, site=site_settings)
 
 
 def fleet(trace: Path) -> Iterator[Figure]:
@@ -100,23 +65,11 @@ def battery(trace: Path, energy_kwh: float, control: str) -> Any:
     return simulate("regd-battery", trace, size, f"services.regulation.soc_control={control}")
 
 
-def recordings() -> list[Path]:
+def main() -> int:
     parser = argparse.ArgumentParser(description="Measure the dispatch against its baselines.")
     parser.add_argument("traces", nargs="*", type=Path, help="RegD recordings")
-    traces: list[Path] = parser.parse_args().traces
-    if not traces and not os.environ.get("GRIDBEAT_DATA"):
-        parser.error("Name RegD recordings, or set GRIDBEAT_DATA to the folder of recordings.")
-    return traces or [Path(os.environ["GRIDBEAT_DATA"], "regulation", day) for day in DAYS]
-
-
-def main() -> int:
-    traces = recordings()
-    columns = [[*fleet(trace), *supercapacitor(trace), *soc_control(trace)] for trace in traces]
-    rows = [["Measure", "Target", *(trace.stem for trace in traces)], ["---"] * (2 + len(traces))]
-    rows += [[row[0].name, row[0].target, *map(str, row)] for row in zip(*columns, strict=True)]
-    for row in rows:
-        print("|", " | ".join(row), "|")
-    return int(any(figure.missed for column in columns for figure in column))
+    traces = parser.parse_args().traces or regd_days()
+    return print_table({t.stem: [*fleet(t), *supercapacitor(t), *soc_control(t)] for t in traces})
 
 
 if __name__ == "__main__":

@@ -169,6 +169,7 @@ def point_plot(
     note: str = "",
     levels: Sequence[Level] = (),
     x_levels: Sequence[Level] = (),
+    log: bool = False,
 ) -> Plot:
     """One figure against another. Labels show on hover, and beside the points if they are few."""
     few = sum(len(group.labels) for group in groups) <= _MOST_LABELLED_POINTS
@@ -185,11 +186,11 @@ def point_plot(
         }
         for group in groups
     ]
-    layout = _layout(y_title, levels, None, log_y=False)
+    layout = _layout(y_title, levels, None, log_y=log)
     for shape in _layout("", x_levels, None, log_y=False)["shapes"]:
         upright = {"xref": "x", "x0": shape["y0"], "x1": shape["y0"], "yref": "paper"}
         layout["shapes"].append(shape | upright | {"y0": 0, "y1": 1})
-    layout["xaxis"] = {"title": {"text": as_text(x_title)}}
+    layout["xaxis"] = _layout(x_title, (), None, log_y=log)["yaxis"]
     layout |= {"hovermode": "closest", "showlegend": any(group.name for group in groups)}
     return Plot(title, note, {"data": data, "layout": layout})
 

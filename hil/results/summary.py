@@ -88,8 +88,8 @@ def percentiles(values_us: NDArray[np.float64]) -> dict[str, float] | None:
     measured_us = values_us[np.isfinite(values_us)]
     if not len(measured_us):
         return None
-    p50, p99, most = np.percentile(measured_us, [50, 99, 100]).round(3).tolist()
-    return {"p50": p50, "p99": p99, "max": most}
+    spread_us = np.percentile(measured_us, [50, 99, 99.9, 100]).round(3).tolist()
+    return dict(zip(("p50", "p99", "p99_9", "max"), spread_us, strict=True))
 
 
 def _energy(recording: Recording) -> dict[str, float]:

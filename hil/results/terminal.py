@@ -47,23 +47,32 @@ def print_score(score: Mapping[str, Any] | None) -> None:
     console.print(table)
 
 
-def print_outline(page: report.Page, table: report.Table, files: Mapping[str, Path]) -> None:
-    """A page's verdict and notices, its main table, and where the rest is."""
+def print_outline(
+    page: report.Page, table: report.Table, files: Mapping[str, Path], *further: report.Table
+) -> None:
+    """A page's verdict and notices, its main tables, and where the rest is."""
     console = _console()
     _print_verdict(console, page.verdict)
     for notice in page.notices:
         console.print(notice, style="yellow")
-    shown = Table(box=None, pad_edge=False)
+    console.print()
+    for each in (table, *further):
+        _print_table(console, each)
+    for name, path in files.items():
+        console.print(f"{name}: {path}", soft_wrap=True)
+
+
+def _print_table(console: Console, table: report.Table) -> None:
+    shown = Table(box=None, pad_edge=False, show_header=any(table.headings))
     for index, heading in enumerate(table.headings):
         is_text = index < table.text_columns
         shown.add_column(heading, justify="left" if is_text else "right", overflow="fold")
     for row in table.rows[:_MOST_ROWS]:
         shown.add_row(*(c if isinstance(c, str) else Text(c.text, _STYLES[c.tone]) for c in row))
-    console.print("", shown, "")
+    console.print(shown)
     if len(table.rows) > _MOST_ROWS:
         console.print(f"... and {len(table.rows) - _MOST_ROWS} more rows.")
-    for name, path in files.items():
-        console.print(f"{name}: {path}", soft_wrap=True)
+    console.print()
 
 
 def _print_verdict(console: Console, verdict: report.Verdict) -> None:

@@ -1,0 +1,1 @@
+"""Whether this computer holds a period."""
