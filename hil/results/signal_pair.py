@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from controller.errors import InputError
 from controller.series.reader import Series, read_series
 from controller.series.source import SeriesSource
+from controller.series.spelling import as_option
 from controller.series.units import SIGNAL_MARGIN
 from controller.text import printable
 
@@ -30,7 +31,7 @@ def read_pair(
 ) -> SignalPair:
     """A column is in the unit that the file states; else in kW if there is a capacity."""
     signal, response = (
-        read_series(source.model_copy(update={"column": column}), "other")
+        read_series(source.model_copy(update={"column": column}), "other", spelling=as_option)
         for column in (signal_column, response_column)
     )
     notes = list(dict.fromkeys(signal.notes + response.notes))

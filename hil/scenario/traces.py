@@ -12,6 +12,7 @@ from controller.errors import InputError
 from controller.series.reader import read_series
 from controller.series.series import Series
 from controller.series.source import Kind
+from controller.series.spelling import as_set
 from controller.site.document import Document
 from controller.site.schema import Site
 from hil import synthetic
@@ -49,7 +50,13 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
     zone = ZoneInfo(site.timezone)
     capacity_kw = site.services.regulation.capacity_kw if site.services.regulation else None
     recorded = {
-        name: read_series(source, _KINDS[name], zone=site.timezone, capacity_kw=capacity_kw)
+        name: read_series(
+            source,
+            _KINDS[name],
+            zone=site.timezone,
+            capacity_kw=capacity_kw,
+            spelling=as_set(f"traces.{name}"),
+        )
         for name, source in sources.items()
         if source.is_recorded
     }
