@@ -1,6 +1,5 @@
 """The tick's side of the history: a bounded ring of records that the writer has yet to store."""
 
-import json
 import time
 import uuid
 from collections import deque
@@ -15,7 +14,7 @@ from controller.control.journal import Event
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import Kept, State, Status
 from controller.errors import InputError
-from controller.runtime.child import Child
+from controller.runtime.child import Child, json_line
 from controller.runtime.clock import Timing
 from controller.runtime.history import store
 from controller.site.schema import Site
@@ -26,18 +25,8 @@ _CHECKPOINT_S = 60.0
 _RESTART_S = 5.0
 _PATIENCE_S = 30.0  # beyond the flush time, before a silent writer counts as dead
 _CLOSE_S = 10.0
-_MUST_LAST = (
-    "stopped",
-    "latched",
-    "resume",
-    "filled",
-)  # events that go to the disk at once
-
-_ENCODER = json.JSONEncoder(
-    separators=(",", ":"),
-    check_circular=False,
-    default=lambda slotted: {name: getattr(slotted, name) for name in slotted.__slots__},
-)
+# Events that go to the disk at once.
+_MUST_LAST = ("stop", "stopped", "take-out", "latched", "resume", "filled")
 
 
 class Recorder:
@@ -51,7 +40,7 @@ class Recorder:
         self._dry_run = dry_run
         self._is_real = is_real
         self._patience_s = site.history.flush_s + site.period_s + _PATIENCE_S
-        self._opening = _line(
+        self._opening = json_line(
             {
                 "token": uuid.uuid4().hex,
                 "version": version("gridbeat"),
@@ -135,7 +124,7 @@ class Recorder:
         return {"control": state.kept, "flash_writes": spent}
 
     def _add(self, record: dict[str, Any]) -> None:
-        line = _line(record)
+        line = json_line(record)
         self._unsent.append((record["number"], line))
         self._bytes += len(line)
         while self._bytes > _RING_BYTES and len(self._sent) + len(self._unsent) > 1:
@@ -197,7 +186,3 @@ class Recorder:
         if self._writer is not None:
             self._writer.wait(1.0, to_send=True)
             self._exchange()
-
-
-def _line(record: dict[str, Any]) -> bytes:
-    return _ENCODER.encode(record).encode() + b"\n"

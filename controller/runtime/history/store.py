@@ -35,6 +35,7 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
     database = sqlite3.connect(path)
     if _version_of(database, path) == 0:
         database.executescript(f"BEGIN; {_SCHEMA} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
+    database.execute("CREATE INDEX IF NOT EXISTS ticks_by_time ON ticks (utc_s)")
     # Readers never block the writer, and a power cut cannot break the file.
     database.execute("PRAGMA journal_mode = WAL")
     database.execute("PRAGMA synchronous = FULL")

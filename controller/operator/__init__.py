@@ -1,0 +1,1 @@
+"""The operator process: the page, REST, metrics, MQTT and the Modbus server."""

@@ -1,0 +1,219 @@
+"""The tick's side of the operator process, which may be slow, flooded or dead.
+
+    tick                              operator
+    the opening                                               once
+    a frame, at most ten a second     {"alive": true}
+                                      {"command", "number"}   for the next tick
+                                      {"observation", "number"}
+                                      {"event"}
+
+A frame that finds the socket full is never made; what it would have told waits, within bounds,
+for the next. All that must outlast the operator process, such as acknowledgements, is held here.
+"""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+from controller.control.journal import Event
+from controller.control.overrides import Command
+from controller.control.snapshot import Decision, Snapshot
+from controller.control.state import State, Status
+from controller.planning.plan import Observation, Plan
+from controller.runtime.child import Child, json_line
+from controller.runtime.clock import Timing
+from controller.site.installation import Installation, history_path
+
+_FRAME_S = 0.09
+_FIRST_RESTART_S, _LONGEST_RESTART_S = 1.0, 60.0
+_PATIENCE_S = 60.0  # for an answer to a frame, before it counts as hung
+_CLOSE_S = 3.0
+_MOST_WAITING = 200
+_CLEARED = "-cleared"
+
+
+@runtime_checkable
+class Planning(Protocol):
+    """The feed that holds the plan."""
+
+    plan: Plan | None
+
+    def push(self, observation: Observation) -> None: ...
+
+
+def address_path(history: Path) -> Path:
+    """The file that holds the page's address, while the page is served."""
+    return history.with_suffix(".address")
+
+
+def token_path(history: Path) -> Path:
+    return history.with_suffix(".token")
+
+
+class OperatorLink:
+    def __init__(
+        self, path: Path, installation: Installation, feeds: Sequence[object], dry_run: bool
+    ) -> None:
+        site = installation.site
+        self._history = history_path(path, site)
+        self._opening = json_line(
+            {
+                "name": site.name or path.stem,
+                "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
+                "history": str(self._history),
+                "links": {name: each.settings.link for name, each in installation.devices.items()},
+                "dry_run": dry_run,
+            }
+        )
+        self._units = list(site.storage)
+        self._planning = next((feed for feed in feeds if isinstance(feed, Planning)), None)
+        self._child: Child | None = None
+        self._restart_s = _FIRST_RESTART_S
+        self._start_at_s = self._framed_s = 0.0
+        self._unanswered_since_s: float | None = None
+        self._sent_plan: Plan | None = None
+        self._taken = 0  # the number of the last message that a tick has taken
+        self._ticks = self._misses = 0
+        self._ticks_us: deque[float] = deque(maxlen=_MOST_WAITING)
+        self._events: deque[tuple[float, Event]] = deque(maxlen=_MOST_WAITING)
+        self._notices: list[Event] = []
+        self._alarms: dict[tuple[str, str], dict[str, Any]] = {}
+        self._forget_address()
+        self._start()
+
+    def before_tick(self, snapshot: Snapshot) -> None:
+        for message in self._child.receive() if self._child else ():
+            self._taken = message.get("number", self._taken)
+            if "command" in message:
+                snapshot.commands += (Command(**message["command"]),)
+            elif "observation" in message and self._planning is not None:
+                self._planning.push(Observation(**message["observation"]))
+            elif "event" in message:
+                self._notice(Event(*message["event"]))
+            else:
+                self._unanswered_since_s, self._restart_s = None, _FIRST_RESTART_S
+                self._notice(Event("info", "operator", f"process{_CLEARED}", "It runs again."))
+
+    def record(
+        self,
+        snapshot: Snapshot,
+        decision: Decision,
+        timing: Timing,
+        events: list[Event],
+        state: State,
+    ) -> None:
+        self._ticks += 1
+        self._misses += timing.misses
+        self._ticks_us.append(timing.tick_us)
+        if events or self._alarms:
+            self._events.extend((snapshot.utc_s, event) for event in events)
+            self._follow_alarms(snapshot, events, state)
+        now_s = time.monotonic()
+        self._supervise(now_s)
+        is_due = now_s - self._framed_s >= _FRAME_S or state.status is Status.OFF
+        if is_due and self._child is not None:
+            self._unanswered_since_s = self._unanswered_since_s or now_s
+            if self._child.flush():
+                self._framed_s = now_s
+                self._child.offer(json_line(self._frame(snapshot, decision, state)))
+                self._events.clear()
+                self._ticks_us.clear()
+
+    def take_notices(self) -> list[Event]:
+        notices, self._notices = self._notices, []
+        return notices
+
+    def close(self) -> None:
+        if self._child is not None:
+            self._child.close(_CLOSE_S)
+        self._forget_address()
+
+    def _frame(self, snapshot: Snapshot, decision: Decision, state: State) -> dict[str, Any]:
+        hearings = {"meter": state.grid.meter, "signal": state.signal}
+        for name, unit in zip(self._units, state.units, strict=True):
+            hearings |= {f"{name}.converter": unit.converter, f"{name}.bms": unit.bms}
+        frame = {
+            "made_s": time.monotonic(),
+            "time_s": snapshot.time_s,
+            "utc_s": snapshot.utc_s,
+            "readings": snapshot.readings,
+            "doubts": {name: each.doubt for name, each in hearings.items() if each.doubt},
+            "decision": decision,
+            "phases": [unit.phase for unit in state.units],
+            "kept": state.kept,
+            "overrides": state.overrides.active,
+            "alarms": list(self._alarms.values()),
+            "events": list(self._events),
+            "ticks": self._ticks,
+            "misses": self._misses,
+            "ticks_us": list(self._ticks_us),
+            "taken": self._taken,
+        }
+        plan = self._planning.plan if self._planning else None
+        if plan is not None and plan is not self._sent_plan:
+            frame["plan"], self._sent_plan = vars(plan) | {"bids": [*map(asdict, plan.bids)]}, plan
+        return frame
+
+    def _follow_alarms(self, snapshot: Snapshot, events: list[Event], state: State) -> None:
+        """The step's alarms stand while its state has them; others until they are cleared."""
+        alarms = self._alarms
+        for level, source, kind, message in events:
+            in_step = kind in state.alarms.get(source, ())
+            if in_step or level == "alarm":
+                alarms[source, kind] = {
+                    **{"source": source, "kind": kind, "level": level, "message": message},
+                    **{"since_utc_s": snapshot.utc_s, "acknowledged_by": None, "in_step": in_step},
+                }
+            elif kind.endswith(_CLEARED):
+                alarms.pop((source, kind.removesuffix(_CLEARED)), None)
+        for (source, kind), alarm in list(alarms.items()):
+            if kind in state.alarms.get(source, ()):
+                alarm["message"] = state.alarms[source][kind]
+            elif alarm["in_step"]:
+                del alarms[source, kind]
+        for command in snapshot.commands:
+            source, _, kind = command.target.rpartition("/")
+            if command.kind == "acknowledge" and (source, kind) in alarms:
+                alarms[source, kind]["acknowledged_by"] = command.source
+
+    def _notice(self, event: Event) -> None:
+        """An alarm is told once, and its end only if it stands."""
+        key = event.source, event.kind.removesuffix(_CLEARED)
+        told = [each for each in self._notices if (each.source, each.kind) == key]
+        stands = key in self._alarms or bool(told)
+        if stands if event.kind.endswith(_CLEARED) else not (stands and event.level == "alarm"):
+            self._notices.append(event)
+
+    def _supervise(self, now_s: float) -> None:
+        if self._child is None:
+            if now_s >= self._start_at_s:
+                self._start()
+        elif not self._child.is_alive:
+            self._lose("has died")
+        elif now_s - (self._unanswered_since_s or now_s) > _PATIENCE_S:
+            self._lose("does not answer")
+
+    def _start(self) -> None:
+        self._sent_plan, self._taken, self._unanswered_since_s = None, 0, None
+        try:
+            self._child = Child("controller.operator.process")
+        except OSError as error:
+            self._lose(f"cannot start ({error.strerror})")
+        else:
+            self._child.offer(self._opening)
+
+    def _lose(self, problem: str) -> None:
+        if self._child is not None:
+            self._child.close(0.0)
+        self._child, self._start_at_s = None, time.monotonic() + self._restart_s
+        self._restart_s = min(2 * self._restart_s, _LONGEST_RESTART_S)
+        message = f"The operator process {problem}. Control goes on, and it is started again."
+        self._notice(Event("alarm", "operator", "process", message))
+
+    def _forget_address(self) -> None:
+        with suppress(OSError):
+            address_path(self._history).unlink()
