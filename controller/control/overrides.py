@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Literal
 
+from controller.control.book import Commitment, Order, order_key
 from controller.control.journal import Journal
 
 if TYPE_CHECKING:
@@ -36,11 +37,12 @@ class Command:
     value: float | None = None  # None withdraws the earlier one of the same rank
     lasts_s: float = 0.0
     rank: int = Rank.MANUAL
+    start_utc_s: float = 0.0  # of a capacity
 
     @property
-    def identity(self) -> tuple[str, str, int]:
+    def identity(self) -> tuple[str, str, int, float]:
         """A command replaces an earlier one with the same identity."""
-        return self.kind, self.target, self.rank
+        return self.kind, self.target, self.rank, self.start_utc_s
 
     @property
     def is_remote(self) -> bool:
@@ -59,10 +61,13 @@ class Override:
 class Overrides:
     active: list[Override] = field(default_factory=list)
 
-    def value(self, kind: CommandKind, target: str = "") -> float | None:
-        commands = [each.command for each in self.active]
-        fitting = [each for each in commands if (each.kind, each.target) == (kind, target)]
+    def value(self, kind: CommandKind) -> float | None:
+        fitting = [each.command for each in self.active if each.command.kind == kind]
         return max(fitting, key=lambda command: command.rank).value if fitting else None
+
+
+def is_remote_stop(stop_reason: str) -> bool:
+    return stop_reason.startswith(_REMOTE_STOP)
 
 
 def obey(state: State, commands: tuple[Command, ...], journal: Journal) -> None:
@@ -78,6 +83,8 @@ def obey(state: State, commands: tuple[Command, ...], journal: Journal) -> None:
         elif command.kind == "acknowledge":
             source, _, kind = command.target.rpartition("/")
             journal.tell(source, "acknowledged", f"Alarm {kind} was seen by {command.source}.")
+        elif command.kind == "capacity":
+            _award(state, command, journal)
         elif command.kind != "shutdown":
             _override(state, command, journal)
     _expire(state, journal)
@@ -94,7 +101,7 @@ def _stop(state: State, command: Command, journal: Journal) -> None:
 def _resume(state: State, command: Command, journal: Journal) -> None:
     kept = state.kept
     if command.is_remote:
-        if kept.stop_reason.startswith(_REMOTE_STOP):
+        if is_remote_stop(kept.stop_reason):
             kept.stop_reason = ""
             journal.tell("site", "resume", f"The remote stop is lifted by {command.source}.")
         return
@@ -105,6 +112,27 @@ def _resume(state: State, command: Command, journal: Journal) -> None:
         if command.target in ("", name):
             own.latch_reason, unit.trip_times_s = "", []
             unit.soc.reported = None  # the next report is taken as it stands
+
+
+def _award(state: State, command: Command, journal: Journal) -> None:
+    """Enters a capacity into the book, in place of what the book had for its service and time."""
+    service, power_kw = command.target, command.value or 0.0
+    start_s, end_s = command.start_utc_s, command.start_utc_s + command.lasts_s
+    order = Order(order_key(service, start_s), service, start_s, end_s, power_kw, start_s)
+    book = [Commitment(order, power_kw)]
+    for earlier in state.kept.commitments:
+        was = earlier.order
+        if was.product != service or was.end_utc_s <= start_s or was.start_utc_s >= end_s:
+            book.append(earlier)
+            continue
+        if was.start_utc_s < start_s:
+            book.append(replace(earlier, order=replace(was, end_utc_s=start_s)))
+        if was.end_utc_s > end_s:
+            book.append(replace(earlier, order=replace(was, start_utc_s=end_s)))
+    state.kept.commitments[:] = sorted(book, key=lambda each: each.order.start_utc_s)
+    state.position.until_utc_s = 0.0
+    amount = f"{power_kw:g} kW of {service} for {command.lasts_s / 60:g} min"
+    journal.tell("market", "awarded", f"{order.key}: {amount}, from {command.source}.")
 
 
 def _override(state: State, command: Command, journal: Journal) -> None:
@@ -145,5 +173,4 @@ def _expire(state: State, journal: Journal) -> None:
 
 
 def _title(command: Command) -> str:
-    what = f"{command.target} {command.kind}" if command.target else command.kind
-    return f"The {what} from {command.source}"
+    return f"The {command.kind} from {command.source}"

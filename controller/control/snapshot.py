@@ -38,3 +38,7 @@ class Decision:
     events: list[Event]
     orders: list[Order]
     fell_back: bool
+    signal: float | None = None  # of regulation, per unit, whether or not it can be followed
+    regulation_kw: float = 0.0  # what a signal of 1 asks for now
+    regulating_kw: float = 0.0  # regulation's part of `request_kw`, after SoC control
+    outside_kw: float | None = None  # a setpoint from outside, which replaces every service

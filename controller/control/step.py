@@ -71,6 +71,8 @@ class Controller:
         decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
         if state.kept.commitments:
             review(state, snapshot, decision.orders, journal)
+        if signal is not None and self._regulation is not None:
+            decision.signal, decision.regulation_kw = signal, self._capacity_kw(state)
         if state.status is Status.RUNNING or state.status is Status.STARTING:
             needs_kw = self._take_offers(state, elapsed_s, journal)
             total_kw = self._ask_services(state, snapshot, signal, decision)
@@ -100,8 +102,11 @@ class Controller:
 
     def _hear_signal(self, state: State, snapshot: Snapshot, journal: Journal) -> float | None:
         if state.overrides.active and (signal := state.overrides.value("signal")) is not None:
+            journal.clear("signal", "lost", "It is pushed from outside. Regulation resumes.")
             return signal
         if self._signal is None:
+            if self._regulation is not None and snapshot.time_s > self._stale_s:
+                journal.alarm("signal", "lost", "No signal is pushed. Regulation has ended.")
             return None
         if self._signal.hear(state.signal, snapshot.readings, snapshot.time_s, False):
             if "signal" in journal.alarms:
@@ -112,6 +117,9 @@ class Controller:
             why = f"{self._signal.why_lost(state.signal)}. Regulation has ended."
             journal.alarm("signal", "lost", why)
         return None
+
+    def _capacity_kw(self, state: State) -> float:
+        return state.position.accepted_kw.get("regulation", self._regulation_kw)
 
     def _take_offers(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
         """Fills the room. Returns the power that each unit needs for itself."""
@@ -129,12 +137,13 @@ class Controller:
         overrides = state.overrides
         decision.base_kw = state.position.base_kw
         if self._regulation is not None:
-            awarded_kw = overrides.value("capacity", "regulation") if overrides.active else None
-            if signal is not None and awarded_kw is not None:
-                signal *= awarded_kw / self._regulation_kw
+            if signal is not None:
+                signal *= decision.regulation_kw / self._regulation_kw
             memory = state.regulation_memory
-            decision.request_kw += self._regulation.request_kw(signal, self._room, memory)
+            decision.regulating_kw = self._regulation.request_kw(signal, self._room, memory)
+            decision.request_kw += decision.regulating_kw
         if overrides.active and (setpoint_kw := overrides.value("setpoint")) is not None:
+            decision.outside_kw = setpoint_kw
             return setpoint_kw
         return decision.base_kw + decision.request_kw
 

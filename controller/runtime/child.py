@@ -13,6 +13,16 @@ from typing import Any
 
 _ALL_CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 _CHUNK_BYTES = 1 << 16
+_ENCODER = json.JSONEncoder(
+    separators=(",", ":"),
+    check_circular=False,
+    default=lambda slotted: {name: getattr(slotted, name) for name in slotted.__slots__},
+)
+
+
+def json_line(message: Any) -> bytes:
+    """Dataclasses with slots become mappings."""
+    return _ENCODER.encode(message).encode() + b"\n"
 
 
 class Child:

@@ -12,6 +12,7 @@ from controller.runtime.equipment import Equipment
 from controller.runtime.feeds import Feed
 from controller.runtime.history.recorder import Recorder
 from controller.runtime.log import EventLog
+from controller.runtime.operator import OperatorLink
 from controller.runtime.system import Watchdog
 
 # Shares of the deadline.
@@ -30,6 +31,7 @@ class TickLoop:
         clock: Clock,
         recorder: Recorder,
         feeds: list[Feed],
+        operator: OperatorLink | None,
         log: EventLog,
         deadline_s: float,
     ) -> None:
@@ -38,6 +40,7 @@ class TickLoop:
         self._clock = clock
         self._recorder = recorder
         self._feeds = feeds
+        self._operator = operator
         self._log = log
         self._deadline_s = deadline_s
         self._watchdog = Watchdog()
@@ -61,6 +64,8 @@ class TickLoop:
             self._recorder.record(snapshot, decision, timing, events, state)
             for feed in self._feeds:
                 feed.after_tick(snapshot, decision, state)
+            if self._operator:
+                self._operator.record(snapshot, decision, timing, events, state)
             self._log.write(snapshot.utc_s, events)
             self._watchdog.alive(decision.status)
             clock.end_tick(decision, timing, events)
@@ -99,6 +104,8 @@ class TickLoop:
         snapshot = Snapshot(clock.due_s - clock.origin_s, clock.utc_s(), readings)
         commands, clock.commands = clock.commands, []  # a signal may add one at any moment
         snapshot.commands, snapshot.fills, clock.fills = tuple(commands), tuple(clock.fills), []
+        if self._operator:
+            self._operator.before_tick(snapshot)
         for feed in self._feeds:
             feed.before_tick(snapshot)
         return snapshot
@@ -108,6 +115,8 @@ class TickLoop:
         notices = [*self._equipment.new_nameplates(), *self._recorder.take_notices()]
         for feed in self._feeds:
             notices += feed.take_notices()
+        if self._operator:
+            notices += self._operator.take_notices()
         offset_s = snapshot.utc_s - (
             self._clock.now_s() if self._clock.is_real else snapshot.time_s
         )

@@ -4,7 +4,7 @@
     the opening                                               once
     a frame, at most ten a second     {"alive": true}
                                       {"command", "number"}   for the next tick
-                                      {"observation", "number"}
+                                      {"observation", "source", "number"}
                                       {"event"}
 
 A frame that finds the socket full is never made; what it would have told waits, within bounds,
@@ -77,7 +77,7 @@ class OperatorLink:
         self._unanswered_since_s: float | None = None
         self._sent_plan: Plan | None = None
         self._taken = 0  # the number of the last message that a tick has taken
-        self._ticks = self._misses = 0
+        self._ticks = self._misses = self._framed_misses = 0
         self._ticks_us: deque[float] = deque(maxlen=_MOST_WAITING)
         self._events: deque[tuple[float, Event]] = deque(maxlen=_MOST_WAITING)
         self._notices: list[Event] = []
@@ -91,7 +91,7 @@ class OperatorLink:
             if "command" in message:
                 snapshot.commands += (Command(**message["command"]),)
             elif "observation" in message and self._planning is not None:
-                self._planning.push(Observation(**message["observation"]))
+                self._push(self._planning, Observation(**message["observation"]), message["source"])
             elif "event" in message:
                 self._notice(Event(*message["event"]))
             else:
@@ -118,8 +118,8 @@ class OperatorLink:
         if is_due and self._child is not None:
             self._unanswered_since_s = self._unanswered_since_s or now_s
             if self._child.flush():
-                self._framed_s = now_s
                 self._child.offer(json_line(self._frame(snapshot, decision, state)))
+                self._framed_s, self._framed_misses = now_s, self._misses
                 self._events.clear()
                 self._ticks_us.clear()
 
@@ -131,6 +131,11 @@ class OperatorLink:
         if self._child is not None:
             self._child.close(_CLOSE_S)
         self._forget_address()
+
+    def _push(self, planning: Planning, seen: Observation, source: str) -> None:
+        planning.push(seen)
+        message = f"{len(seen.values)} values of {seen.feed} have come from {source}."
+        self._notice(Event("info", "planner", "pushed", message))
 
     def _frame(self, snapshot: Snapshot, decision: Decision, state: State) -> dict[str, Any]:
         hearings = {"meter": state.grid.meter, "signal": state.signal}
@@ -150,12 +155,14 @@ class OperatorLink:
             "events": list(self._events),
             "ticks": self._ticks,
             "misses": self._misses,
+            "missed": self._misses - self._framed_misses,
             "ticks_us": list(self._ticks_us),
             "taken": self._taken,
         }
         plan = self._planning.plan if self._planning else None
-        if plan is not None and plan is not self._sent_plan:
-            frame["plan"], self._sent_plan = vars(plan) | {"bids": [*map(asdict, plan.bids)]}, plan
+        if plan is not self._sent_plan:
+            self._sent_plan = plan
+            frame["plan"] = plan and vars(plan) | {"bids": [*map(asdict, plan.bids)]}
         return frame
 
     def _follow_alarms(self, snapshot: Snapshot, events: list[Event], state: State) -> None:

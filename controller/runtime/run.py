@@ -14,6 +14,7 @@ from controller.runtime.history.recorder import Recorder
 from controller.runtime.lock import hold_site
 from controller.runtime.log import EventLog
 from controller.runtime.loop import TickLoop
+from controller.runtime.operator import OperatorLink
 from controller.runtime.system import claim_processor, take_signals
 from controller.site.installation import Installation, history_path
 
@@ -36,6 +37,10 @@ def run_site(path: Path, installation: Installation, clock: Clock, *, dry_run: b
         suppress(BenchGone),
     ):
         feeds = [stack.enter_context(closing(feed)) for feed in make_feeds(site, clock, dry_run)]
+        operator = None
+        if site.operator.is_on:
+            operator = OperatorLink(path, installation, feeds, dry_run)
+            stack.callback(operator.close)
         state = controller.start(recorder.recall())
         recorder.begin(state)
         mode = "Dry run: nothing is written." if dry_run else "Taking control."
@@ -45,4 +50,7 @@ def run_site(path: Path, installation: Installation, clock: Clock, *, dry_run: b
             # Walking a device's models takes many requests, more than one tick has time for.
             equipment.read(0.0)
             equipment.settle(_FIRST_CONTACT_S)
-        TickLoop(controller, equipment, clock, recorder, feeds, log, site.deadline_s).run(state)
+        loop = TickLoop(
+            controller, equipment, clock, recorder, feeds, operator, log, site.deadline_s
+        )
+        loop.run(state)

@@ -77,6 +77,9 @@ class Site(Section):
     """A storage site."""
 
     version: Literal[1] = Field(description="The format's version.")
+    name: Annotated[str, Field(min_length=1, max_length=100)] | None = Field(
+        None, description="What the page and MQTT call the site. Default: the file's name."
+    )
     timezone: ZoneName = Field("UTC", description="The zone in which times are shown.")
     tick: TickSettings = Field(TickSettings(), description="The pace of the control loop.")
     links: dict[str, LinkSettings] = Field({}, description="The wires, by name.")

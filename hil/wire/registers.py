@@ -16,10 +16,10 @@ from firmware_bridge.sunspec import (
     lay_out_models,
     locate_points,
 )
+from firmware_bridge.sunspec_blanks import blank_model
 from hil.devices.base import Emulated
 from hil.devices.store import StoreDevice
 from hil.scenario.faults import WIRE_KINDS
-from hil.wire.sunspec_blanks import blank_model
 
 ILLEGAL_ADDRESS, DEVICE_FAILURE = 2, 4
 

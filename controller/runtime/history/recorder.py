@@ -26,7 +26,7 @@ _RESTART_S = 5.0
 _PATIENCE_S = 30.0  # beyond the flush time, before a silent writer counts as dead
 _CLOSE_S = 10.0
 # Events that go to the disk at once.
-_MUST_LAST = ("stop", "stopped", "take-out", "latched", "resume", "filled")
+_MUST_LAST = ("stop", "stopped", "take-out", "latched", "resume", "filled", "awarded")
 
 
 class Recorder:
