@@ -40,7 +40,8 @@ def measure(run: Run, out: Path, *, loaded: bool = False, realtime: bool = True)
     finally:
         due_s, late_s = np.array(floor.finish()).reshape(-1, 2).T
     due_s = due_s - run.started_s
-    during = (due_s >= 0) & (due_s < run.world.tick * site.period_s)
+    ticks = min(run.world.tick, run.setup.traces.ticks)
+    during = (due_s >= 0) & (due_s < ticks * site.period_s)
     return Beside(due_s[during], late_s[during] * 1e6, memory_mb, loaded_cores)
 
 

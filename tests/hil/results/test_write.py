@@ -27,7 +27,7 @@ def test_the_figures_of_a_square_wave(tmp_path):
     assert battery["soc_min"] == pytest.approx(0.5 - 400 / 30 / 600, abs=1e-6)
     assert summary["wear"]["first_replacement_years"] == pytest.approx(2000 / (8 * 365))
     assert summary["timing"]["tick_us"] == pytest.approx(
-        {"p50": 1050, "p99": 1099, "max": 1100}, abs=1
+        {"p50": 1050, "p99": 1099, "p99_9": 1100, "max": 1100}, abs=1
     )
     assert summary["timing"]["speed"] == pytest.approx(7200 / 7)
 
