@@ -25,6 +25,7 @@ _STORE = {
     "charge_limit_kw": "Charging power allowed now.",
     "discharge_limit_kw": "Discharging power allowed now.",
     "voltage_v": "DC voltage.",
+    "temperature_c": "The cells' mean temperature, for counting wear.",
     "fault": "Flag: tripped.",
     "alarms": "The maker's alarm bits, for the record.",
 }

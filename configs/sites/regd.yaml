@@ -10,6 +10,7 @@ storage:
     kind: lithium
     power_kw: 1000
     energy_kwh: 600
+    wear: {model: xu}
     soc_min: 0.1
     soc_max: 0.9
     converter: {link: lan, unit: 1, profile: sunspec-der}

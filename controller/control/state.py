@@ -6,6 +6,7 @@ from enum import StrEnum
 from controller.control.book import Commitment, Position
 from controller.control.overrides import Overrides
 from controller.control.snapshot import NEVER_S, Values
+from controller.wear.usage import Usage
 
 
 class Status(StrEnum):
@@ -72,6 +73,7 @@ class UnitKept:
     trips: int = 0
     charged_kwh: float = 0.0
     discharged_kwh: float = 0.0
+    usage: Usage = field(default_factory=Usage)
 
 
 @dataclass(slots=True)

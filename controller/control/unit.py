@@ -14,6 +14,7 @@ from controller.control.response import PULSE, ResponseCheck
 from controller.control.snapshot import Snapshot
 from controller.control.soc import SocCheck
 from controller.control.state import Phase, UnitKept, UnitState
+from controller.wear.odometer import Odometer
 
 if TYPE_CHECKING:
     from controller.site.schema import Site
@@ -47,6 +48,7 @@ class Unit:
         self._limits = Limits(name, settings, site.period_s, site.revert_s)
         self._response = ResponseCheck(name, settings.power_kw, site.period_s, site.stale_s)
         self._soc = SocCheck(name, settings)
+        self._odometer = Odometer(settings)
         self._pulse_kw = PULSE * settings.power_kw
         self._stale_s = site.stale_s
         self._unsure_s = site.stale_s + site.revert_s
@@ -96,6 +98,9 @@ class Unit:
             soc = store.values.get("soc")
             if soc is not None and not store.doubt:
                 self._soc.take_report(state.soc, soc, journal)
+        if state.soc.reported is not None:
+            soc, cell_c = (state.soc.low + state.soc.high) / 2, store.values.get("temperature_c")
+            self._odometer.count(kept.usage, power_kw, soc, cell_c, elapsed_s)
         return lost if now_s > self._stale_s else ""  # at first every device is unheard
 
     def offer(

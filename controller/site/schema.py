@@ -9,6 +9,7 @@ from controller.site.dispatch import DispatchSettings
 from controller.site.equipment import DeviceSettings, LinkSettings, SafetySettings
 from controller.site.fields import FilePath, NonNegative, Positive, Seconds, Section, ZoneName
 from controller.site.market import MarketSettings
+from controller.site.money import MoneySettings
 from controller.site.operator import OperatorSettings
 from controller.site.regulation import RegulationSettings
 from controller.site.storage import UnitSettings
@@ -89,6 +90,7 @@ class Site(Section):
     dispatch: DispatchSettings = Field(DispatchSettings(), description="Sharing among the units.")
     services: ServiceSettings = Field(ServiceSettings(), description="What the storage does.")
     market: MarketSettings = Field(MarketSettings(), description="How orders leave the site.")
+    money: MoneySettings = Field(MoneySettings(), description="Assumed prices and capital.")
     safety: SafetySettings = Field(SafetySettings(), description="Handling of lost devices.")
     history: HistorySettings = Field(HistorySettings(), description="The record of every tick.")
     operator: OperatorSettings = Field(OperatorSettings(), description="The ways in from outside.")

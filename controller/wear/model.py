@@ -27,6 +27,12 @@ class WearModel(Section):
     smallest_cycle: Annotated[Fraction, Field(le=0.1)] = Field(
         0.001, description="A turn of the SoC up to this size is noise, not a cycle."
     )
+    assumed_c: Annotated[float, Field(ge=-40, le=80)] = Field(
+        25, description="The cells' temperature in °C, where the BMS reports none."
+    )
+    end_of_life: Annotated[Fraction, Field(ge=0.3, le=0.9)] = Field(
+        0.8, description="The share of its capacity that the store has left when it is replaced."
+    )
 
     def per_cycle(self, unit: UnitSettings, depth: float) -> float:
         """The wear of one swing down and up again, of a depth above 0 and up to 1."""
@@ -46,7 +52,7 @@ class WearModel(Section):
 
     def health(self, life_used: float) -> float:
         """The share of its capacity that the store still has."""
-        return 1.0
+        return 1 - life_used * (1 - self.end_of_life)
 
     def cycle_wear(self, unit: UnitSettings, usage: Usage) -> float:
         """The part of the life used that is due to work."""

@@ -1,7 +1,6 @@
 """What a unit has been through, in bounded memory. Every wear model reads its answer from this."""
 
-from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import sqrt
 
 from controller.wear.rainflow import Cycle, Rainflow
@@ -42,13 +41,10 @@ class Usage:
     hours: float = 0.0
     soc_hours: float = 0.0
     degree_hours: float = 0.0
+    soc: float = 0.0  # the latest
     work: dict[int, Work] = field(default_factory=dict)
     closed: dict[int, Cycles] = field(default_factory=dict)
     rainflow: Rainflow = field(default_factory=Rainflow)
-
-    @property
-    def throughput_kwh(self) -> float:
-        return sum(work.energy_kwh for work in self.work.values())
 
     def add_work(self, power_kw: float, rated_kw: float, hours: float) -> None:
         """`power_kw` is a magnitude, and `hours` is above zero."""
@@ -65,7 +61,7 @@ class Usage:
 
     def cycles(self) -> list[Cycles]:
         """From shallow to deep, with the swings that are still open as half cycles."""
-        classes = deepcopy(self.closed)
+        classes = {place: replace(cycles) for place, cycles in self.closed.items()}
         for cycle in self.rainflow.open_cycles():
             _tally(classes, cycle)
         return [classes[place] for place in sorted(classes)]

@@ -75,6 +75,7 @@ class Bms(StoreDevice):
             "energy_kwh": self.settings.energy_kwh,
             "available_kwh": unit.stored_kwh,
             "soh": 1.0,
+            "temperature_c": unit.temperature_c,
             "soc_min": self.settings.soc_min,
             "soc_max": self.settings.soc_max,
             "alarms": self.tripped,

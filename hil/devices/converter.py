@@ -84,6 +84,7 @@ class Converter(StoreDevice):
             "energy_kwh": self.settings.energy_kwh,
             "available_kwh": self.unit.stored_kwh,
             "soh": 1.0,
+            "temperature_c": self.unit.temperature_c,
             "alarms": self.tripped,
             "limit_kw": min(self._limits_kw["limit_kw"], self.derated_kw()),
             "voltage_v": self.unit.voltage_v,

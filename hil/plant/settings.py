@@ -1,5 +1,7 @@
 """What a scenario can say about the plant, beyond the ratings in the site file."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from controller.site.fields import Fraction, NonNegative, Positive, Seconds, Section
@@ -14,13 +16,25 @@ class UnitPhysics(Section):
     )
     standby_kw: NonNegative | None = Field(
         None,
-        description="What a running converter draws from its store at zero power. "
+        description="What a running converter draws for itself. "
         "Default: 2 % of the loss at rated power.",
     )
     self_discharge_per_day: Fraction | None = Field(
         None,
         description="SoC that leaks away in a day, at half charge. "
         "Default: 0 for lithium, 0.01 for flow, 0.12 for a supercapacitor.",
+    )
+    room_c: Annotated[float, Field(ge=-40, le=60)] = Field(
+        25, description="The temperature in °C that the cooling holds around the store."
+    )
+    rise_k: Annotated[NonNegative, Field(le=60)] = Field(
+        10, description="How much warmer than that the store would get at rated power."
+    )
+    thermal_lag_s: Annotated[Seconds, Field(ge=60)] = Field(
+        1800, description="Time constant of the store's temperature."
+    )
+    cooling_efficiency: Annotated[float, Field(ge=0.01)] = Field(
+        0.5, description="Heat removed per unit of electricity. Xu et al. assume 0.5."
     )
 
 

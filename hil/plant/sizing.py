@@ -52,6 +52,13 @@ def size_unit(unit: UnitSettings, physics: UnitPhysics) -> tuple[Converter, Pack
     )
 
 
+def rated_heat_kw(design: PackDesign, rated_dc_kw: float) -> float:
+    """What the pack gives off while it discharges at its rating."""
+    volts = _pack_v(design.chemistry, _REFERENCE_SOC)
+    ohm = design.discharge_ohm_scale * design.chemistry.discharge_ohm(_REFERENCE_SOC)
+    return (current_for(rated_dc_kw, volts, ohm) ** 2 * ohm + design.leakage_a * volts) / 1000
+
+
 def _split(loss_kw: float, most_in_pack_kw: float) -> tuple[float, float]:
     """Share a loss between pack and converter."""
     loss_kw = max(loss_kw, 0.0)

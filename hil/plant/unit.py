@@ -1,9 +1,24 @@
 """One storage unit of the plant: a pack behind a converter."""
 
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
 from controller.site.storage import UnitSettings
 from hil.plant.pack import Pack
 from hil.plant.settings import UnitPhysics
-from hil.plant.sizing import size_unit
+from hil.plant.sizing import rated_heat_kw, size_unit
+from hil.plant.thermal import STEP_S, Thermal
+
+
+@dataclass(frozen=True)
+class Upkeep:
+    """What a unit has drawn from the auxiliary supply, past the meter, and how warm it was."""
+
+    cooling_kwh: float
+    standby_kwh: float
+    cell_c: NDArray[np.float64]  # at even steps, from the start
 
 
 class PlantUnit:
@@ -15,9 +30,14 @@ class PlantUnit:
     __slots__ = (
         "_converter",
         "_converter_loss_kwh",
+        "_cooling_efficiency",
         "_pack",
+        "_parked",
+        "_parked_s",
         "_rated_kw",
         "_running",
+        "_thermal",
+        "_thermal_s",
         "charge_limit_kw",
         "discharge_limit_kw",
         "power_kw",
@@ -29,7 +49,11 @@ class PlantUnit:
         self._pack = Pack(design, soc)
         self._rated_kw = settings.power_kw
         self._converter_loss_kwh = 0.0
-        self._running = False
+        self._running = self._parked = False
+        self._parked_s = self._thermal_s = 0.0
+        heat_kw = rated_heat_kw(design, self._converter.dc_kw(settings.power_kw))
+        self._thermal = Thermal(physics, heat_kw)
+        self._cooling_efficiency = physics.cooling_efficiency
         self.power_kw = 0.0  # AC, at the end of the last step
         self._take_stock()
 
@@ -37,7 +61,12 @@ class PlantUnit:
         """Move towards an AC setpoint, and return the mean AC power of the step."""
         if duration_s <= 0:
             return self.power_kw
-        converter = self._converter
+        converter, spared_kw = self._converter, 0.0
+        # A parked converter must not drain its store, so the auxiliary supply keeps it awake.
+        self._parked = running and -converter.standby_kw <= target_kw <= converter.standby_kw
+        if self._parked:
+            spared_kw = converter.standby_kw
+            self._parked_s += duration_s
         if running:
             # Comparisons, as min() and max() would double the cost of these lines.
             low_kw, high_kw, start_kw = (
@@ -50,17 +79,21 @@ class PlantUnit:
                 low_kw if target_kw < low_kw else high_kw if target_kw > high_kw else target_kw,
                 duration_s,
             )
-            asked_kw = converter.dc_kw(mean_kw)
+            asked_kw = converter.dc_kw(mean_kw) - spared_kw
         else:
             mean_kw = end_kw = asked_kw = 0.0
 
         given_kw = self._pack.draw(asked_kw, duration_s)
         if running and given_kw != asked_kw:
             # The store reached an end within the step. The grid now feeds the standby draw.
-            mean_kw, end_kw = converter.ac_kw(given_kw), converter.ac_kw(0.0)
+            mean_kw, end_kw = converter.ac_kw(given_kw + spared_kw), converter.ac_kw(spared_kw)
         self._converter_loss_kwh += (given_kw - mean_kw) * duration_s / 3600
         self._running = running
         self.power_kw = end_kw
+        self._thermal_s += duration_s
+        if self._thermal_s >= STEP_S - 1e-6:
+            self._thermal.advance(self._pack.loss_kwh, self._thermal_s)
+            self._thermal_s = 0.0
         self._take_stock()
         return mean_kw
 
@@ -81,12 +114,27 @@ class PlantUnit:
 
     @property
     def loss_kwh(self) -> float:
-        """All losses so far, standby and leakage included."""
+        """All that the store and the terminals have lost so far."""
         return self._converter_loss_kwh + self._pack.loss_kwh
 
     @property
+    def temperature_c(self) -> float:
+        return self._thermal.temperature_c
+
+    def upkeep(self) -> Upkeep:
+        """Heat that is still in the store counts as removed, since it will have to be."""
+        return Upkeep(
+            cooling_kwh=self._pack.loss_kwh / self._cooling_efficiency,
+            standby_kwh=self._converter.standby_kw * self._parked_s / 3600,
+            cell_c=np.array(self._thermal.history_c),
+        )
+
+    @property
     def dc_power_kw(self) -> float:
-        return self._converter.dc_kw(self.power_kw) if self._running else 0.0
+        if not self._running:
+            return 0.0
+        converter = self._converter
+        return converter.dc_kw(self.power_kw) - (converter.standby_kw if self._parked else 0.0)
 
     @property
     def current_a(self) -> float:

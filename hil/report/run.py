@@ -6,6 +6,8 @@ from controller.markets.pjm import QUALIFYING_SCORE
 from controller.report.page import Code, Page, Section, Tile
 from controller.report.plots import Span, Timeline
 from hil.report import run_plots, run_tables
+from hil.report.money import money_blocks, money_tiles
+from hil.report.wear import wear_blocks
 from hil.results import wording
 from hil.results.recording import Recording
 from hil.results.summary import Summary
@@ -44,6 +46,8 @@ def run_page(recording: Recording, summary: Summary) -> Page:
                 *run_tables.units(recording, summary),
             ],
         ),
+        Section("Wear", wear_blocks(recording, summary, timeline)),
+        Section("Money", money_blocks(summary)),
         Section("Timing", [*run_plots.tick_time(recording, timeline), *run_tables.timing(summary)]),
         Section("Routine events", run_tables.events(routine, timeline)),
         Section("Further figures", run_tables.further_figures(recording, summary)),
@@ -54,7 +58,12 @@ def run_page(recording: Recording, summary: Summary) -> Page:
         subtitle=_subtitle(recording, timeline),
         verdict=wording.verdict_of(summary),
         notices=_notices(recording, summary),
-        tiles=[*_score_tiles(summary), *_timing_tiles(summary), *_wear_tiles(summary)],
+        tiles=[
+            *_score_tiles(summary),
+            *_timing_tiles(summary),
+            *_wear_tiles(summary),
+            *money_tiles(summary),
+        ],
         sections=sections,
     )
 

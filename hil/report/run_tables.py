@@ -34,16 +34,12 @@ def expectations(summary: Summary) -> list[Table]:
 def units(recording: Recording, summary: Summary) -> list[Block]:
     figures, energy = summary["units"], summary["energy"]
     names = list(figures)
-    note = (
-        "Mileage sums all changes in power. Cycles are throughput over twice the capacity. "
-        "Years are the cycle life over the cycles that a year of this duty takes; "
-        "calendar ageing is not counted."
-    )
+    note = "Mileage sums all changes in power. Cycles are throughput over twice the capacity."
     if len(names) > _MOST_UNITS:
         names.sort(key=lambda name: figures[name]["replacement_years"] or inf)
         note += f" These {_MOST_UNITS} wear out first; summary.json has all {len(names):,}."
     headings = ["Unit", "Kind", "kW", "kWh", "SoC range, %", "Mileage, kW", "Throughput, kWh"]
-    headings += ["Losses, kWh", "Cycles", "Years to replacement"]
+    headings += ["Losses, kWh", "Cycles"]
     rows = [_unit_row(recording, name, figures[name]) for name in names[:_MOST_UNITS]]
     totals = (
         f"Together the units delivered {number(energy['discharged_kwh'])} kWh, "
@@ -54,7 +50,7 @@ def units(recording: Recording, summary: Summary) -> list[Block]:
 
 def _unit_row(recording: Recording, name: str, figures: dict[str, Any]) -> list[str]:
     unit, low, high = recording.units[name], figures["soc_min"], figures["soc_max"]
-    keys = ("mileage_kw", "throughput_kwh", "loss_kwh", "cycles", "replacement_years")
+    keys = ("mileage_kw", "throughput_kwh", "loss_kwh", "cycles")
     return [
         name,
         unit.kind,

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.control.book import Commitment
+from controller.site.money import MoneySettings
 from controller.site.storage import UnitSettings
+from hil.plant.unit import Upkeep
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,9 @@ class Recording:
     ending: str  # complete, interrupted or controller died
     last_words: str
     orders: list[Commitment] = field(default_factory=list)  # as the market answered them
+    money: MoneySettings = field(default_factory=MoneySettings)
+    prices: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by trace, one a tick
+    upkeep: dict[str, Upkeep] = field(default_factory=dict)
 
     @property
     def ticks(self) -> int:

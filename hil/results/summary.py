@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from controller.markets.pjm import score_recording
 from controller.wear.throughput import equivalent_cycles, years_to_replacement
 from hil.results.expectations import evaluate
+from hil.results.money import money_figures
 from hil.results.recording import Recording
+from hil.results.wear import wear_figures
 
 Summary = dict[str, Any]
 
@@ -25,6 +27,7 @@ _PACKAGES = ("gridbeat", "numpy", "daqp", "pymodbus")
 def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
     """Only plain JSON values; whatever was not measured is None."""
     units = {name: _unit(recording, name) for name in recording.units}
+    score, wear = _score(recording), wear_figures(recording)
     summary: Summary = _plain(
         {
             "version": FORMAT_VERSION,
@@ -38,11 +41,12 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
             "timezone": recording.timezone,
             "duration_s": round(recording.duration_s, 6),
             "regulation_kw": recording.regulation_kw,
-            "score": _score(recording),
+            "score": score,
             "timing": _timing(recording),
             "energy": _energy(recording),
             "units": units,
-            "wear": _wear(units),
+            "wear": wear,
+            "money": money_figures(recording, score, wear),
             "alarms": sum(event.level == "alarm" for event in recording.events),
             "event_counts": dict(sorted(Counter(e.kind for e in recording.events).items())),
             "events": [asdict(event) for event in recording.events],
@@ -126,15 +130,6 @@ def _unit(recording: Recording, name: str) -> dict[str, Any]:
         "soc_min": soc.min() if len(soc) else None,
         "soc_max": soc.max() if len(soc) else None,
         "soc_end": soc[-1] if len(soc) else None,
-    }
-
-
-def _wear(units: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    years = {name: unit["replacement_years"] for name, unit in units.items() if unit["cycles"] > 0}
-    first = min(years, key=years.__getitem__, default=None)
-    return {
-        "first_replacement_years": None if first is None else years[first],
-        "first_replacement_unit": first,
     }
 
 

@@ -132,6 +132,10 @@ def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         rows.append(
             ("Wear", f"first replacement after {number(years)} years of this duty ({unit})")
         )
+    if money := summary["money"]:
+        earned, net, npv = (wording.amount(money[key]) for key in ("earned", "net", "npv"))
+        said = f"{earned} {money['currency']} earned, {net} after wear; net present value {npv}"
+        rows.append(("Money", said))
     if summary["events"]:
         rows.append(
             ("Events", f"{len(summary['events']):,}; {counted(summary['alarms'], 'alarm')}")

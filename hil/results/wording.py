@@ -68,5 +68,10 @@ def figure(value: float | None) -> str:
     return number(value) if value is None or abs(value) >= 1000 else f"{value:.4g}"
 
 
+def amount(value: float) -> str:
+    """Money: whole units from 1,000 up, and hundredths below."""
+    return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.2f}"
+
+
 def microseconds(value_us: float) -> str:
     return f"{number(value_us)} µs" if value_us < 1000 else f"{number(value_us / 1000)} ms"

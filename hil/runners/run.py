@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hil.plant.unit import Upkeep
 from hil.results.recording import Event, FaultSpan, Recording
 from hil.scenario.loading import Setup
 from hil.scenario.schema import UnitStart
@@ -28,6 +29,7 @@ class Run:
         self._mode = mode
         self._events: list[Event] = []
         self._end: tuple[float, dict[str, float]] | None = None
+        self._upkeep: dict[str, Upkeep] = {}
 
     @property
     def goes_on(self) -> bool:
@@ -48,6 +50,7 @@ class Run:
         if self._end is None:
             self.world.stop_recording()
             losses_kwh = {name: c.unit.loss_kwh for name, c in self.world.converters.items()}
+            self._upkeep = {name: c.unit.upkeep() for name, c in self.world.converters.items()}
             self._end = time.monotonic() - self.started_s, losses_kwh
 
     def recording(self) -> Recording:
@@ -74,6 +77,9 @@ class Run:
             deadline_misses=self.deadline_misses,
             fallbacks=self.fallbacks,
             loss_kwh=self._end[1],
+            upkeep=self._upkeep,
+            money=site.money,
+            prices={n: values for n, values in setup.traces.values.items() if n.endswith("price")},
             events=self._events,
             faults=[
                 FaultSpan(f.at, f.end_s if math.isfinite(f.end_s) else None, f.target, f.kind)

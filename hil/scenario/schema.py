@@ -12,7 +12,16 @@ from hil.plant.settings import MeterPhysics, UnitPhysics
 from hil.results.expectations import Expectations
 from hil.scenario.faults import Fault
 
-TraceName = Literal["regulation", "frequency", "price", "regulation_price", "load", "pv", "wind"]
+TraceName = Literal[
+    "regulation",
+    "frequency",
+    "price",
+    "regulation_price",
+    "performance_price",
+    "load",
+    "pv",
+    "wind",
+]
 _NO_FILE = Path()
 
 

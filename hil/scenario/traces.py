@@ -17,6 +17,7 @@ from controller.site.document import Document
 from controller.site.schema import Site
 from hil import synthetic
 from hil.results.recording import TraceInfo
+from hil.scenario.regulation_prices import regulation_price_sources
 from hil.scenario.schema import Scenario, TraceName, TraceSource
 
 _KINDS: dict[TraceName, Kind] = {
@@ -24,6 +25,7 @@ _KINDS: dict[TraceName, Kind] = {
     "frequency": "frequency",
     "price": "price",
     "regulation_price": "price",
+    "performance_price": "price",
     "load": "power",
     "pv": "power",
     "wind": "power",
@@ -44,7 +46,7 @@ class Traces:
 
 
 def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
-    sources = dict(scenario.traces)
+    sources = scenario.traces | regulation_price_sources(scenario.traces)
     if site.services.regulation and "regulation" not in sources:
         sources["regulation"] = TraceSource(synthetic=True)
     zone = ZoneInfo(site.timezone)

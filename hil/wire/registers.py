@@ -24,7 +24,7 @@ from hil.scenario.faults import WIRE_KINDS
 ILLEGAL_ADDRESS, DEVICE_FAILURE = 2, 4
 
 # By the last word of a quantity's name: its largest value, and the finest step worth having.
-_FULL_SCALE = {"hz": 65.0, "v": 1500.0, "a": 3000.0}
+_FULL_SCALE = {"hz": 65.0, "v": 1500.0, "a": 3000.0, "c": 150.0}
 _FINEST = {"kw": 1e-3, "kwh": 1e-3, "v": 0.01, "a": 0.01, "hz": 1e-3}
 _FINEST_FRACTION = 1e-4
 _COUNTERS = ("heartbeat", "import_kwh", "export_kwh")

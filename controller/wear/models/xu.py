@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from math import exp, expm1, log
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from controller.site.fields import Fraction
 from controller.wear.model import WearModel
 from controller.wear.stress import stress
 from controller.wear.usage import Usage
@@ -34,9 +33,6 @@ class Xu(WearModel):
     """The life used is the fade so far, over the fade at which `end_of_life` is reached."""
 
     model: Literal["xu"] = Field("xu", description="Xu's cycle and calendar ageing.")
-    end_of_life: Annotated[Fraction, Field(ge=0.3, le=0.9)] = Field(
-        0.8, description="The share of capacity at which the cells are replaced."
-    )
 
     @property
     def _last_fade(self) -> float:

@@ -122,12 +122,15 @@ def test_a_supercapacitor_leaks_like_its_data_sheet():
     assert 960 - unit.voltage_v == pytest.approx(20 * 0.0052 * 3600 / 165, rel=0.05)
 
 
-def test_standby_drains_the_store_only_while_running():
-    unit = make(physics=INSTANT | {"standby_kw": 3.6})
+def test_standby_comes_from_the_store_only_while_the_unit_works():
+    unit = make(physics=INSTANT | {"standby_kw": 3.6}, **LOSSLESS)
     unit.advance(0, 1000, running=False)
+    assert unit.advance(0, 30 * 86400) == unit.current_a == 0
     assert unit.stored_kwh == 300
-    assert unit.advance(0, 1000) == 0
-    assert unit.stored_kwh == pytest.approx(299, abs=1e-3)
+    assert unit.upkeep().standby_kwh == pytest.approx(3.6 * 24 * 30)
+
+    unit.advance(36, 1000)
+    assert unit.stored_kwh == pytest.approx(300 - 10 - 1)
 
 
 def test_a_stopped_unit_drops_to_zero_at_once_and_restarts_from_there():
