@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from controller.site.equipment import DeviceSettings
 from controller.site.fields import Fraction, NonNegative, Positive, Seconds, Section
 from controller.site.tariff import Power, Price
 
@@ -83,6 +84,7 @@ class ReserveSettings(Section):
         3600.0, description="How long a call must be sustained."
     )
     bidding: Bidding | None = Field(None, description="Let the planner choose the capacity.")
+    signal: DeviceSettings | None = Field(None, description="The gateway that holds the call.")
 
 
 class BalancingSettings(Section):
@@ -92,3 +94,4 @@ class BalancingSettings(Section):
     price: Price = Field(description="What its energy earns, in either direction.")
     margin_kw: NonNegative = Field(0.0, description="Power kept free for forecast error.")
     margin_kwh: NonNegative = Field(0.0, description="Energy kept free each way for the same.")
+    signal: DeviceSettings | None = Field(None, description="The gateway that holds the request.")

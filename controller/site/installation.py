@@ -7,6 +7,7 @@ from pathlib import Path
 from controller.site.document import Document
 from controller.site.equipment import DeviceSettings
 from controller.site.market import broker_problem
+from controller.site.planning import check_planning
 from controller.site.profiles import find_profile, load_profile, with_inverted
 from controller.site.schema import Site
 from controller.site.tree import Key
@@ -47,6 +48,7 @@ def resolve(document: Document) -> Installation:
     _check_units(document, site)
     _check_times(document, site)
     _check_links(document, site)
+    check_planning(document, site)
     if site.market.broker and (problem := broker_problem(site.market.broker)):
         raise document.error(("market", "broker"), problem)
     devices = {}

@@ -6,15 +6,21 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     Field,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     field_validator,
     model_validator,
 )
 
 from controller.site.bidding import DAY_S, Auction
-from controller.site.fields import Fraction, Seconds, Section
+from controller.site.fields import Fraction, NonNegative, Seconds, Section
+from controller.site.storage import UnitSettings
 
 MOST_STEPS = 3000
+_FIXES = {
+    "end_soc": "Give a fraction from 0 to 1, start or free.",
+    "cycles_per_day": "Give a number from 0 up, or one for each name, as in {battery: 1.5}.",
+}
 
 
 class ScenarioSettings(Section):
@@ -44,6 +50,9 @@ class PlannerSettings(Section):
     end_soc: Fraction | Literal["start", "free"] = Field(
         0.5, description="Each unit's SoC at the horizon's end: a fraction, start or free."
     )
+    cycles_per_day: NonNegative | dict[str, NonNegative] | None = Field(
+        None, description="Most equivalent full cycles a day: of each, or by unit, group or kind."
+    )
     baseline: Auction | None = Field(
         None, description="Base power is traded in these blocks. Default: free in every step."
     )
@@ -58,13 +67,15 @@ class PlannerSettings(Section):
         60.0, description="The longest that one solve may take."
     )
 
-    @field_validator("end_soc", mode="wrap")
+    @field_validator(*_FIXES, mode="wrap")
     @classmethod
-    def _one_message(cls, given: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    def _one_message(
+        cls, given: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
         try:
             return handler(given)
         except ValidationError:
-            raise ValueError("Give a fraction from 0 to 1, start or free.") from None
+            raise ValueError(_FIXES[str(info.field_name)]) from None
 
     @model_validator(mode="after")
     def _steps_fit(self) -> Self:
@@ -81,3 +92,9 @@ class PlannerSettings(Section):
     @property
     def steps(self) -> int:
         return math.ceil(self.horizon / self.step - 1e-9)
+
+    def cycle_limit(self, name: str, unit: UnitSettings) -> float | None:
+        limits = self.cycles_per_day
+        if not isinstance(limits, dict):
+            return limits
+        return next((limits[key] for key in (name, unit.group, unit.kind) if key in limits), None)

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from controller.site.bidding import RegulationBidding
 from controller.site.equipment import DeviceSettings
 from controller.site.fields import Positive, Seconds, Section
 
@@ -12,6 +13,9 @@ class RegulationSettings(Section):
     """Following a grid operator's regulation signal."""
 
     capacity_kw: Positive = Field(description="Power that a signal of 1 asks for.")
+    bidding: RegulationBidding | None = Field(
+        None, description="Let the planner choose the capacity, up to capacity_kw."
+    )
     soc_control: Literal["score", "follow", "moving-average"] = Field(
         "score", description="How scarce energy is spent."
     )

@@ -5,14 +5,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from controller.site.bidding import BalancingSettings, ReserveSettings
 from controller.site.dispatch import DispatchSettings
 from controller.site.equipment import DeviceSettings, LinkSettings, SafetySettings
 from controller.site.fields import FilePath, NonNegative, Positive, Seconds, Section, ZoneName
 from controller.site.market import MarketSettings
 from controller.site.money import MoneySettings
 from controller.site.operator import OperatorSettings
+from controller.site.planner import PlannerSettings
 from controller.site.regulation import RegulationSettings
 from controller.site.storage import UnitSettings
+from controller.site.tariff import GenerationSettings, Power, TariffSettings
 
 
 class TickSettings(Section):
@@ -58,6 +61,8 @@ class ServiceSettings(Section):
     """What the storage is used for."""
 
     regulation: RegulationSettings | None = Field(None, description="Follow a regulation signal.")
+    reserve: ReserveSettings | None = Field(None, description="Hold spinning reserve.")
+    balancing: BalancingSettings | None = Field(None, description="Deliver balancing power.")
 
 
 class HistorySettings(Section):
@@ -87,6 +92,10 @@ class Site(Section):
     storage: dict[str, UnitSettings] = Field(min_length=1, description="The units, by name.")
     meter: DeviceSettings | None = Field(None, description="The meter at the grid connection.")
     grid: GridSettings = Field(GridSettings(), description="The grid connection.")
+    load: Power | None = Field(None, description="What the site consumes.")
+    generation: dict[str, GenerationSettings] = Field({}, description="Solar and wind, by name.")
+    tariff: TariffSettings | None = Field(None, description="What energy and peaks cost.")
+    planner: PlannerSettings | None = Field(None, description="The schedule above the tick.")
     dispatch: DispatchSettings = Field(DispatchSettings(), description="Sharing among the units.")
     services: ServiceSettings = Field(ServiceSettings(), description="What the storage does.")
     market: MarketSettings = Field(MarketSettings(), description="How orders leave the site.")

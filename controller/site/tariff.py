@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from controller.series.source import SeriesSource
-from controller.site.fields import FilePath, Fraction, Moment, NonNegative, Section
+from controller.site.equipment import DeviceSettings
+from controller.site.fields import FilePath, Fraction, Moment, NonNegative, Positive, Section
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Method = Literal["auto", "daily", "weekly", "profile", "neural", "perfect"]
@@ -60,18 +61,19 @@ class Feed(SeriesSource):
         None, description="Published values or, with `forecast`, history. Read again on a change."
     )
     forecast: Method | None = Field(
-        None, description="Predict from the past. perfect reads the file's future, for studies."
+        None, description="Predict from the past. perfect knows the future, for studies."
     )
     error: Fraction = Field(0.0, description="perfect: relative standard deviation of added error.")
+    first_error: Fraction | None = Field(
+        None, description="perfect: the same in the first step, from which it grows to `error`."
+    )
     starts: Moment | None = Field(None, description="When the file's first row applies.")
     repeat: bool = Field(False, description="Repeat the file before and after itself.")
     scale: float = Field(1.0, description="Multiplies the file's values.")
 
     @model_validator(mode="after")
-    def _perfect_has_a_file(self) -> Self:
-        if self.forecast == "perfect" and self.file is None:
-            raise ValueError("A perfect forecast reads the future from a file. Add file.")
-        if self.error and self.forecast != "perfect":
+    def _only_perfect_has_error(self) -> Self:
+        if (self.error or self.first_error) and self.forecast != "perfect":
             raise ValueError("error is added to a perfect forecast. Set forecast: perfect.")
         return self
 
@@ -136,6 +138,8 @@ class GenerationSettings(Power):
     """A solar or wind plant: the power that it could give."""
 
     curtailable: bool = Field(False, description="Whether the plan may turn it down.")
+    rated_kw: Positive | None = Field(None, description="The inverter's rating.")
+    inverter: DeviceSettings | None = Field(None, description="Reports and limits the power.")
 
 
 class DemandCharge(Window):
@@ -162,7 +166,7 @@ class TariffSettings(Section):
     )
     demand_charges: dict[str, DemandCharge] = Field({}, description="Charges on peaks, by name.")
     price_curve: list[CurvePoint] = Field(
-        [], description="A price on top that rises with import. Its end slopes continue."
+        [], description="A price on top that rises with import. Its last slope continues."
     )
 
     @model_validator(mode="after")
@@ -173,6 +177,10 @@ class TariffSettings(Section):
         slopes = [0.0, *((b.per_mwh - a.per_mwh) / (b.kw - a.kw) for a, b in pairs)]
         if any(later < earlier * (1 - 1e-9) for earlier, later in pairwise(slopes)):
             raise ValueError("Let price_curve rise, each stretch at least as steeply as the last.")
-        if any(point.kw < 0 for point in self.price_curve):
-            raise ValueError("price_curve is over import. Give each kw as 0 or more.")
+        if any(min(point.kw, point.per_mwh) < 0 for point in self.price_curve):
+            raise ValueError("price_curve adds to import's price. Give kw and per_mwh from 0 up.")
         return self
+
+    @property
+    def sells_at_buy_price(self) -> bool:
+        return self.sell.share_of_buy == 1 and not self.sell.add_per_kwh

@@ -1,0 +1,1 @@
+"""What the planner knows of prices, load and generation, and what it expects of them."""
