@@ -5,20 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.planning.case import Case
+from controller.planning.tariff import curve_cost_per_hour, demand_costs
 from controller.series.arrays import Floats
 from controller.site.planning import BUY, SELL
-from controller.site.tariff import CurvePoint, TariffSettings
-
-
-def curve_cost_per_hour(curve: list[CurvePoint], grid_kw: Floats) -> Floats:
-    """Import times the price that it causes. The price is level below the first point."""
-    import_kw = np.maximum(grid_kw, 0.0)
-    if not curve:
-        return 0 * import_kw
-    before, last = curve[-2:]
-    slope = (last.per_mwh - before.per_mwh) / (last.kw - before.kw)
-    per_mwh = np.interp(import_kw, [p.kw for p in curve], [p.per_mwh for p in curve])
-    return np.asarray(import_kw * (per_mwh + slope * np.maximum(import_kw - last.kw, 0.0)) / 1e3)
+from controller.site.tariff import TariffSettings
 
 
 @dataclass(frozen=True)
@@ -39,14 +29,11 @@ class Bill:
 
     def demand(self, grid_kw: Floats) -> float:
         """What the plan's peaks add to those already reached."""
-        timeline, total = self.case.timeline, 0.0
-        for name, charge in self.tariff.demand_charges.items():
-            beyond_kw = grid_kw * timeline.steps_in(charge) - self.case.free_peak_kw(name, charge)
-            periods = timeline.periods(charge.billing)
-            total += charge.per_kw * sum(
-                beyond_kw[periods == period].max(initial=0.0) for period in np.unique(periods)
-            )
-        return total
+        timeline, reached_kw = self.case.timeline, self.case.request.peaks_kw
+        return sum(
+            float(demand_costs(charge, timeline, grid_kw, reached_kw.get(name, 0.0)).sum())
+            for name, charge in self.tariff.demand_charges.items()
+        )
 
     def grid_alone_kw(self, net_load_kw: Floats) -> Floats:
         """Without storage, generation is still curtailed for the export limit and where it pays."""

@@ -10,7 +10,6 @@ from controller.planning.swings import Swings
 from controller.planning.timeline import Timeline
 from controller.series.arrays import Floats
 from controller.site.planning import LOAD, generation_feed
-from controller.site.tariff import DemandCharge
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,3 @@ class Case:
         has_load = LOAD in self.outlook.paths
         load_kw = self.outlook.mean(LOAD) if has_load else np.zeros(self.timeline.steps)
         return load_kw - sum(self.outlook.mean(generation_feed(plant)) for plant in plants)
-
-    def free_peak_kw(self, name: str, charge: DemandCharge) -> Floats:
-        """The import in each step that adds nothing to a demand charge."""
-        is_present = self.timeline.periods(charge.billing) == 0
-        reached_kw = self.request.peaks_kw.get(name, 0.0)
-        return np.where(is_present, max(charge.above_kw, reached_kw), charge.above_kw)

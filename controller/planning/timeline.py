@@ -8,6 +8,7 @@ from typing import Self, get_args
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.series.arrays import DAY_S, Floats, Ints, Mask
 from controller.site.bidding import Auction
@@ -52,7 +53,7 @@ class Timeline:
     def hours(self) -> Floats:
         return np.diff(self.edges_s) / 3600
 
-    def shortened(self, steps: int) -> Self:
+    def with_steps(self, steps: int) -> Self:
         return replace(self, steps=steps)
 
     def label(self, step: int) -> str:
@@ -79,10 +80,15 @@ class Timeline:
 
     def periods(self, length: str) -> Ints:
         """Each step's local day, month or year, counted from the present one."""
-        moments = self._local_s.astype("datetime64[s]")
-        numbers = moments.astype(f"datetime64[{_CALENDAR_UNITS[length]}]").astype(np.int64)
+        numbers = self._calendar(length).astype(np.int64)
         counted: Ints = numbers - numbers[0]
         return counted
+
+    def period_lengths_s(self, length: str) -> Floats:
+        """Of each period that `periods` counts."""
+        first, last = self._calendar(length)[[0, -1]]
+        days = np.arange(first, last + 2).astype("datetime64[D]").tolist()
+        return np.diff([self._at_s(day, 0) for day in days])
 
     def blocks(self, auction: Auction) -> Blocks:
         first = datetime.fromtimestamp(self.grid_s, self.zone).date()
@@ -102,6 +108,9 @@ class Timeline:
             gate_s = self._at_s(day, -auction.gate_closure)
             return [(start_s, gate_s) for start_s in starts_s]
         return [(start_s, start_s - auction.gate_closure) for start_s in starts_s]
+
+    def _calendar(self, length: str) -> NDArray[np.datetime64]:
+        return self._local_s.astype("datetime64[s]").astype(f"M8[{_CALENDAR_UNITS[length]}]")
 
     def _at_s(self, day: date, clock_s: float) -> float:
         return (datetime.combine(day, time(), self.zone) + timedelta(seconds=clock_s)).timestamp()

@@ -12,11 +12,12 @@ from controller.planning.forecasts.forecaster import Forecaster
 from controller.planning.forecasts.observed import Observed
 from controller.planning.forecasts.seasonal import without_gaps
 from controller.planning.plan import Observation
+from controller.planning.tariff import time_of_use_per_mwh
 from controller.planning.timeline import Timeline
 from controller.series.arrays import DAY_S, Floats
 from controller.series.source import Kind
 from controller.site.planner import PlannerSettings
-from controller.site.tariff import Period, Power, Price
+from controller.site.tariff import Power, Price
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,7 @@ class FeedSource:
     def _fixed(self, timeline: Timeline) -> Floats:
         if isinstance(self.settings, Power):
             return np.full(timeline.steps, self.settings.kw, dtype=float)
-        by_minute = np.full((timeline.steps, 1), _per_mwh(self.settings))
-        for period in reversed(self.settings.periods):
-            by_minute = np.where(timeline.minutes_in(period), _per_mwh(period), by_minute)
-        return np.asarray(by_minute.mean(axis=1))
+        return time_of_use_per_mwh(self.settings, timeline)
 
     def _error_factors(self, timeline: Timeline) -> Floats:
         last, first = self.settings.error, self.settings.first_error
@@ -117,7 +115,3 @@ class FeedSource:
             self._forecaster = Forecaster(wanted, past, timeline.steps, self._per_day, seed)
             self._fitted_for = fitted_for
         return self._forecaster
-
-
-def _per_mwh(price: Price | Period) -> float:
-    return (price.per_mwh or 0.0) + (price.per_kwh or 0.0) * 1e3

@@ -9,12 +9,13 @@ from controller.planning.forecasts import scenarios
 from controller.planning.forecasts.feed import Expected, FeedSource
 from controller.planning.forecasts.seasonal import bridged
 from controller.planning.plan import PlanError, Request
+from controller.planning.tariff import follows_buy, with_fees
 from controller.planning.timeline import Timeline
 from controller.series.arrays import Floats, Mask
 from controller.site.planner import PlannerSettings
 from controller.site.planning import BUY, SELL, feeds_of
 from controller.site.schema import Site
-from controller.site.tariff import Power, Price, SellPrice
+from controller.site.tariff import Power
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Feeds:
         self._sources = [
             FeedSource(key, feed, settings, self._zone)
             for key, feed in self._feeds.items()
-            if not (isinstance(feed, SellPrice) and feed.share_of_buy is not None)
+            if not follows_buy(feed)
         ]
 
     def outlook(self, request: Request) -> Outlook:
@@ -55,15 +56,12 @@ class Feeds:
         paths, weights = self._paths(timeline, expected)
         known = {key: np.isfinite(feed.values) for key, feed in expected.items()}
         methods = {key: feed.method for key, feed in expected.items()}
-        for key, feed in self._feeds.items():  # buy comes before sell
-            if key not in paths and isinstance(feed, SellPrice):
-                paths[key] = paths[BUY] * (feed.share_of_buy or 0.0)
-                known[key], methods[key] = known[BUY], methods[BUY]
-            if isinstance(feed, Price):
-                paths[key] = paths[key] + feed.add_per_kwh * 1e3
+        if SELL not in expected:
+            known[SELL], methods[SELL] = known[BUY], methods[BUY]
+        paths = with_fees(self._feeds, paths)
         steps, notes = self._usable_steps(timeline, known)
         return Outlook(
-            timeline.shortened(steps) if steps < timeline.steps else timeline,
+            timeline.with_steps(steps) if steps < timeline.steps else timeline,
             {key: path[:, :steps] for key, path in paths.items()},
             weights,
             {key: mask[:steps] for key, mask in known.items()},

@@ -3,9 +3,9 @@
 import cvxpy as cp
 import numpy as np
 
-from controller.planning.bill import curve_cost_per_hour
 from controller.planning.case import Case
 from controller.planning.problem import PER_CURRENCY, Expression, Problem, Rank
+from controller.planning.tariff import curve_cost_per_hour, free_peak_kw
 from controller.planning.timeline import continues
 from controller.series.arrays import Floats
 from controller.site.planning import BUY, SELL, generation_feed
@@ -82,10 +82,13 @@ class Meter:
         ends = problem.given(
             lambda case: np.roll(~continues(case.timeline.periods(charge.billing)), -1)
         )
+        free_kw = problem.given(
+            lambda case: free_peak_kw(charge, case.timeline, case.request.peaks_kw.get(name, 0.0))
+        )
         problem.require(
             peak_kw[1:] >= cp.multiply(counts, self._import_kw),
             peak_kw[1:] >= cp.multiply(same, peak_kw[:-1]),
-            peak_kw[1:] >= problem.given(lambda case: case.free_peak_kw(name, charge)),
+            peak_kw[1:] >= free_kw,
         )
         per_mwh = charge.per_kw * PER_CURRENCY * 3600 / problem.settings.step
         problem.spend(charge.per_kw * (ends @ peak_kw[1:]), per_mwh)
