@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint
+.PHONY: demo test lint studies
 
 demo: $(VENV)/.product
 	$(BIN)/gridbeat-hil run regd --duration 70min --out out/demo
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto
+
+studies: $(VENV)/.product
+	$(BIN)/python -m tools.studies
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
