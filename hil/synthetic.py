@@ -27,6 +27,19 @@ _REGD_SPECTRUM: Spectrum = {
     2500: 290,
 }
 
+FREQUENCY_STEP_S = 2.0
+_FREQUENCY_STREAM = 11
+_FREQUENCY_DEVIATION_HZ = 0.024
+_CONTINENTAL_SPECTRUM: Spectrum = {
+    4: 0.04,
+    10: 0.08,
+    40: 0.9,
+    160: 6,
+    640: 45,
+    1300: 200,
+    2500: 320,
+}
+
 _TAPS = 4096
 
 
@@ -36,6 +49,13 @@ def regulation_signal(duration_s: float, seed: int) -> Array:
     noise = coloured_noise(count, REGULATION_STEP_S, _REGD_SPECTRUM, seed, _REGULATION_STREAM)
     # Rounding hides the last bits, in which the FFTs of two machines may differ.
     return np.clip(_REGULATION_DEVIATION * noise, -1.0, 1.0).round(6)
+
+
+def frequency_deviation_hz(duration_s: float, seed: int) -> Array:
+    """At 2 s and 1 mHz, with the spectrum of Continental Europe in April 2025, and no incident."""
+    count = ceil(duration_s / FREQUENCY_STEP_S)
+    noise = coloured_noise(count, FREQUENCY_STEP_S, _CONTINENTAL_SPECTRUM, seed, _FREQUENCY_STREAM)
+    return (_FREQUENCY_DEVIATION_HZ * noise).round(3)
 
 
 def coloured_noise(count: int, step_s: float, spectrum: Spectrum, seed: int, stream: int) -> Array:

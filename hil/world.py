@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from controller.control.book import Fill, Order
+from hil.contract import Contract
 from hil.devices.base import Emulated, Surroundings
 from hil.devices.bms import Bms
 from hil.devices.converter import Converter
@@ -68,6 +69,12 @@ class World:
     def stop_recording(self) -> None:
         self._recorded_ticks = min(self.tick, self._recorded_ticks)
 
+    def contract(self, ticks: int) -> Contract | None:
+        if (settings := self._setup.site.services.frequency) is None:
+            return None
+        utc_s = self._setup.traces.start_utc_s + np.arange(ticks, dtype=float) * self.period_s
+        return Contract.of(settings, self.market, utc_s)
+
     def columns(self) -> dict[str, Array]:
         """The columns of series.csv, for the ticks that are over."""
         rows = np.array(self._rows).reshape(-1, 2 * len(self.converters) + 1)
@@ -78,6 +85,8 @@ class World:
         if regulation is not None:
             request_kw = traces["regulation"][:count] * regulation.capacity_kw
         time_s = np.arange(count, dtype=np.float64) * self.period_s
+        if contract := self.contract(count):
+            request_kw += contract.request_kw(traces["frequency"][:count])
         base_kw = self.market.base_kw(self._setup.traces.start_utc_s + time_s)
         columns = {
             "time_s": time_s,
@@ -149,7 +158,8 @@ class World:
         around, row = self.surroundings, self.tick % self._ticks
         signal = self._signal[row]
         around.signal = None if math.isnan(signal) else signal
-        around.frequency_hz = self._frequency_hz[row]
+        frequency_hz = self._frequency_hz[row]
+        around.frequency_hz = None if math.isnan(frequency_hz) else frequency_hz
         if around.time_s + _ROUNDING_S >= self._next_change_s:
             self._change_faults(around.time_s + _ROUNDING_S)
 

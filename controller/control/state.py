@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from controller.control.book import Commitment, Position
 from controller.control.overrides import Overrides
+from controller.control.services.frequency.state import FrequencyState
 from controller.control.snapshot import NEVER_S, Values
 from controller.wear.usage import Usage
 
@@ -114,6 +115,7 @@ class Kept:
     fallbacks: int = 0
     units: dict[str, UnitKept] = field(default_factory=dict)
     commitments: list[Commitment] = field(default_factory=list)
+    frequency_habits: list[float] = field(default_factory=list)  # what the predictor has learnt
 
 
 @dataclass(slots=True)
@@ -129,5 +131,6 @@ class State:
     signal: Hearing = field(default_factory=Hearing)
     emergency_stop: Hearing = field(default_factory=Hearing)
     grid: GridState = field(default_factory=GridState)
+    frequency: FrequencyState = field(default_factory=FrequencyState)
     position: Position = field(default_factory=Position)
     overrides: Overrides = field(default_factory=Overrides)

@@ -12,6 +12,7 @@ from controller.control.grid import Grid
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
 from controller.control.overrides import obey
+from controller.control.services.frequency.service import Frequency
 from controller.control.services.regulation import Regulation
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import Kept, Phase, State, Status, UnitKept, UnitState
@@ -40,6 +41,8 @@ class Controller:
         self._room = Room(len(self._units))
         self._dispatcher = make_dispatcher(site.storage, site.dispatch, site.period_s, timer=timer)
         self._stale_s = site.stale_s
+        frequency = site.services.frequency
+        self._frequency = Frequency(site, frequency) if frequency else None
         self._regulation = self._signal = None
         if regulation := site.services.regulation:
             self._regulation = Regulation(regulation, site.storage, site.period_s)
@@ -68,6 +71,8 @@ class Controller:
             obey(state, snapshot.commands, journal)
         self._supervise(state, snapshot, elapsed_s, journal)
         signal = self._hear_signal(state, snapshot, journal)
+        if self._frequency is not None:
+            self._frequency.observe(state, snapshot.utc_s, elapsed_s, journal)
         decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
         if state.kept.commitments:
             review(state, snapshot, decision.orders, journal)
@@ -75,7 +80,7 @@ class Controller:
             decision.signal, decision.regulation_kw = signal, self._capacity_kw(state)
         if state.status is Status.RUNNING or state.status is Status.STARTING:
             needs_kw = self._take_offers(state, elapsed_s, journal)
-            total_kw = self._ask_services(state, snapshot, signal, decision)
+            total_kw = self._ask_services(state, snapshot, signal, decision, journal)
             decision.setpoints_kw = self._share(state, total_kw, needs_kw, journal)
             decision.fell_back = self._dispatcher.fell_back
             state.kept.fallbacks += decision.fell_back
@@ -131,7 +136,12 @@ class Controller:
         ]
 
     def _ask_services(
-        self, state: State, snapshot: Snapshot, signal: float | None, decision: Decision
+        self,
+        state: State,
+        snapshot: Snapshot,
+        signal: float | None,
+        decision: Decision,
+        journal: Journal,
     ) -> float:
         """Enters the request and the base into the decision. Returns the power to deliver."""
         overrides = state.overrides
@@ -142,6 +152,9 @@ class Controller:
             memory = state.regulation_memory
             decision.regulating_kw = self._regulation.request_kw(signal, self._room, memory)
             decision.request_kw += decision.regulating_kw
+        if self._frequency is not None:
+            decision.request_kw += self._frequency.request_kw(state, self._room, journal)
+            self._frequency.trade(state, self._room, snapshot.utc_s, decision.orders)
         if overrides.active and (setpoint_kw := overrides.value("setpoint")) is not None:
             decision.outside_kw = setpoint_kw
             return setpoint_kw

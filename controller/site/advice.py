@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from controller.site.frequency_advice import describe_frequency, frequency_warnings
 from controller.site.installation import Installation, SiteDevice, history_path
 from controller.text import listing
 from firmware_bridge.ports import character_time_s
@@ -31,7 +32,9 @@ def describe(path: Path, installation: Installation) -> list[str]:
             f"Regulation: follows the signal with {regulation.capacity_kw:g} kW, "
             f"SoC control {regulation.soc_control}, shared by {site.dispatch.method}."
         )
-    else:
+    if frequency := site.services.frequency:
+        lines += describe_frequency(site, frequency)
+    if not any(dict(site.services).values()):
         lines.append("No service is set: the units hold zero, except to keep a limit.")
     for word, limit_kw in (
         ("import", site.grid.import_limit_kw),
@@ -56,6 +59,8 @@ def warnings(installation: Installation) -> list[str]:
             f"Regulation asks for up to {regulation.capacity_kw:g} kW, "
             f"but the units have {site.rated_kw:g} kW."
         )
+    if frequency := site.services.frequency:
+        found += frequency_warnings(installation, frequency)
     for name in site.links:
         if (wire_s := wire_time_s(installation, name)) > 0.6 * site.deadline_s:
             found.append(

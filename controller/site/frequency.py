@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import ceil
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from controller.markets.frequency.products import PRODUCTS, Points, Product
+from controller.site.bidding import FrequencyBidding
 from controller.site.fields import Fraction, NonNegative, Positive, Seconds, Section
 
 _DAY_S = 86_400
@@ -17,6 +19,7 @@ _OWN_PRODUCT = Product("Own curve", curve=(), speed=((30.0, 1.0),), endurance_s=
 class RestoreSettings(Section):
     """Restoring the SoC by intraday trades."""
 
+    enabled: bool = Field(True, description="Without trades, losses slowly empty the store.")
     predictor: Literal["auto", "grey", "none"] = Field(
         "auto", description="What foretells the energy that the service will draw."
     )
@@ -57,6 +60,12 @@ class RestoreSettings(Section):
         return self.gate_period_s or self.product_length_s
 
     @property
+    def least_bid_kw(self) -> float:
+        """The smallest multiple of the step that may be sent."""
+        steps = ceil((self.smallest_bid_kw or 0) / self.bid_step_kw - 1e-9)
+        return round(max(steps, 1) * self.bid_step_kw, 6)
+
+    @property
     def restore_s(self) -> float:
         return self.restore_time_s or 2 * max(self.product_length_s, self.gate_s)
 
@@ -76,7 +85,9 @@ class FrequencySettings(Section):
     product: Literal["fcr", "fcr-n", "fcr-d-up", "fcr-d-down", "dc", "dm", "dr", "custom"] = Field(
         "fcr", description="Whose rules apply. `custom` takes its own `curve`."
     )
-    capacity_kw: Positive = Field(description="The contracted power.")
+    capacity_kw: Positive = Field(
+        description="The contracted power; with bidding, the largest bid."
+    )
     curve: Points | None = Field(
         None,
         description="custom: points of [Hz, share of capacity], as in [[49.8, 1], [50.2, -1]].",
@@ -90,10 +101,11 @@ class FrequencySettings(Section):
     full_response_s: Annotated[Seconds, Field(gt=0, le=900)] | None = Field(
         None, description="Time allowed to answer a step. Default: the product's, or 30."
     )
-    freedoms: FreedomSettings = Field(FreedomSettings(), description="German options.")
-    restore: RestoreSettings | None = Field(
-        RestoreSettings(), description="Restoring the SoC by trades; `null` for none."
+    bidding: FrequencyBidding | None = Field(
+        None, description="Let the planner choose the capacity."
     )
+    freedoms: FreedomSettings = Field(FreedomSettings(), description="German options.")
+    restore: RestoreSettings = Field(RestoreSettings(), description="Restoring the SoC by trades.")
 
     @field_validator("curve")
     @classmethod

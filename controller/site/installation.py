@@ -60,6 +60,11 @@ def resolve(document: Document) -> Installation:
         _check_profile(document, devices[name], role)
     installation = Installation(site, devices)
     _check_devices_together(document, installation)
+    if site.services.frequency and "frequency_hz" not in devices["meter"].profile.quantities:
+        raise document.error(
+            ("meter", "profile"),
+            "services.frequency needs a meter with frequency_hz, such as sunspec-meter-float.",
+        )
     return installation
 
 
@@ -86,7 +91,7 @@ def _device_places(
         yield f"{name}.converter", key, name, "converter", required(key, unit.converter)
         if unit.bms:
             yield f"{name}.bms", ("storage", name, "bms"), name, "bms", unit.bms
-    if site.meter or site.grid.has_limit:
+    if site.meter or site.grid.has_limit or site.services.frequency:
         yield "meter", ("meter",), None, "meter", required(("meter",), site.meter)
 
 

@@ -9,6 +9,7 @@ from controller.site.bidding import BalancingSettings, ReserveSettings
 from controller.site.dispatch import DispatchSettings
 from controller.site.equipment import DeviceSettings, LinkSettings, SafetySettings
 from controller.site.fields import FilePath, NonNegative, Positive, Seconds, Section, ZoneName
+from controller.site.frequency import FrequencySettings
 from controller.site.market import MarketSettings
 from controller.site.money import MoneySettings
 from controller.site.operator import OperatorSettings
@@ -63,6 +64,7 @@ class ServiceSettings(Section):
     regulation: RegulationSettings | None = Field(None, description="Follow a regulation signal.")
     reserve: ReserveSettings | None = Field(None, description="Hold spinning reserve.")
     balancing: BalancingSettings | None = Field(None, description="Deliver balancing power.")
+    frequency: FrequencySettings | None = Field(None, description="Answer the grid's frequency.")
 
 
 class HistorySettings(Section):
@@ -128,6 +130,10 @@ class Site(Section):
     @property
     def rated_kw(self) -> float:
         return sum(unit.power_kw for unit in self.storage.values())
+
+    @property
+    def usable_kwh(self) -> float:
+        return sum(unit.usable_kwh for unit in self.storage.values())
 
     def timeout_s(self, link: str) -> float:
         return (self.links[link].timeout_ms or max(50.0, self.deadline_s * 1e3 / 4)) / 1e3

@@ -81,6 +81,10 @@ class UnitSettings(Section):
         return self
 
     @property
+    def usable_kwh(self) -> float:
+        return (self.soc_max - self.soc_min) * self.energy_kwh
+
+    @property
     def replacement_cost(self) -> float:
         """Of the store alone: the converter and the building outlast it."""
         return self.price_per_kwh * self.energy_kwh

@@ -12,7 +12,7 @@ class Surroundings:
     """What every device can sense."""
 
     time_s: float = 0.0
-    frequency_hz: float = 50.0
+    frequency_hz: float | None = 50.0  # None in a gap of the trace
     signal: float | None = None  # None in a gap of the trace
 
 
@@ -47,5 +47,5 @@ class Emulated:
         if fault.kind == "reboot":
             self.boots += 1
 
-    def sensed_frequency_hz(self) -> float:
+    def sensed_frequency_hz(self) -> float | None:
         return 0.0 if "grid-loss" in self.faults else self.surroundings.frequency_hz

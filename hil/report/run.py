@@ -6,6 +6,7 @@ from controller.markets.pjm import QUALIFYING_SCORE
 from controller.report.page import Code, Page, Section, Tile
 from controller.report.plots import Span, Timeline
 from hil.report import run_plots, run_tables
+from hil.report.frequency import frequency_sections, frequency_tiles, order_tables
 from hil.report.money import money_blocks, money_tiles
 from hil.report.wear import wear_blocks
 from hil.results import wording
@@ -27,6 +28,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
     sections = [
         Section("The controller's last words", last_words),
         Section("Expectations", run_tables.expectations(summary)),
+        *frequency_sections(recording, summary, timeline),
         Section(
             "Service",
             [
@@ -49,6 +51,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
         Section("Wear", wear_blocks(recording, summary, timeline)),
         Section("Money", money_blocks(summary)),
         Section("Timing", [*run_plots.tick_time(recording, timeline), *run_tables.timing(summary)]),
+        Section("Orders", order_tables(recording, timeline)),
         Section("Routine events", run_tables.events(routine, timeline)),
         Section("Further figures", run_tables.further_figures(recording, summary)),
         Section("Repeating this run", run_tables.provenance(recording, summary)),
@@ -60,6 +63,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
         notices=_notices(recording, summary),
         tiles=[
             *_score_tiles(summary),
+            *frequency_tiles(summary),
             *_timing_tiles(summary),
             *_wear_tiles(summary),
             *money_tiles(summary),

@@ -83,7 +83,7 @@ def faults(recording: Recording, timeline: Timeline) -> list[Table]:
     rows = [
         [
             str(row),
-            _clock(timeline, fault.start_s),
+            clock(timeline, fault.start_s),
             "to the end" if fault.end_s is None else duration(fault.end_s - fault.start_s),
             fault.target,
             fault.kind,
@@ -97,7 +97,7 @@ def faults(recording: Recording, timeline: Timeline) -> list[Table]:
 def events(listed: list[Event], timeline: Timeline) -> list[Table]:
     rows: list[list[str | Badge]] = [
         [
-            _clock(timeline, event.time_s),
+            clock(timeline, event.time_s),
             Badge(event.level, _LEVEL_TONES.get(event.level, "plain")),
             event.source,
             event.message,
@@ -144,7 +144,7 @@ def _command(recording: Recording) -> str:
     return shlex.join(["gridbeat-hil", command, recording.scenario, *options])
 
 
-def _clock(timeline: Timeline, time_s: float) -> str:
+def clock(timeline: Timeline, time_s: float) -> str:
     """As the plots' time axis shows it."""
     if timeline.start:
         start = timeline.start.astimezone(timezone(timeline.start.utcoffset() or timedelta()))

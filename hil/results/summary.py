@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from controller.markets.pjm import score_recording
 from controller.wear.throughput import equivalent_cycles, years_to_replacement
 from hil.results.expectations import evaluate
+from hil.results.frequency import frequency_summary
 from hil.results.money import money_figures
+from hil.results.prequalification import prequalification_summary
 from hil.results.recording import Recording
 from hil.results.wear import wear_figures
 
@@ -42,6 +44,8 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
             "duration_s": round(recording.duration_s, 6),
             "regulation_kw": recording.regulation_kw,
             "score": score,
+            "frequency": frequency_summary(recording),
+            "prequalification": prequalification_summary(recording),
             "timing": _timing(recording),
             "energy": _energy(recording),
             "units": units,
@@ -68,9 +72,11 @@ def _score(recording: Recording) -> dict[str, Any] | None:
     capacity_kw, columns = recording.regulation_kw, recording.columns
     if not capacity_kw:
         return None
+    contract = recording.frequency
+    others_kw = contract.request_kw(columns["frequency_hz"]) if contract else 0.0
     score = score_recording(
-        columns["request_kw"] / capacity_kw,
-        columns["response_kw"] / capacity_kw,
+        (columns["request_kw"] - others_kw) / capacity_kw,
+        (columns["response_kw"] - others_kw) / capacity_kw,
         recording.period_s,
     )
     return score.as_dict() if score else None

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from controller.report import page as report
 from hil.results import wording
+from hil.results.frequency_wording import frequency_facts
 from hil.results.wording import counted, duration, microseconds, number
 
 _MOST_ROWS = 50
@@ -118,6 +119,7 @@ def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = [("Run", run + wording.MODES[summary["mode"]])]
     if summary["regulation_kw"]:
         rows += _score_rows(summary["score"], " synthetic" if summary["synthetic"] else "")
+    rows += frequency_facts(summary)
 
     ticks = [f"{timing['ticks']:,}"]
     if timing["deadline_misses"] is not None:

@@ -66,6 +66,8 @@ class Run:
             deadline_ms=site.deadline_s * 1e3,
             units=site.storage,
             regulation_kw=regulation.capacity_kw if regulation else None,
+            frequency=self.world.contract(ticks),
+            start_utc_s=setup.traces.start_utc_s,
             start=setup.traces.start,
             timezone=site.timezone,
             seed=setup.scenario.seed,

@@ -9,7 +9,7 @@ from typing import get_args
 from controller.errors import InputError
 from controller.site.document import Document
 from controller.text import listing, nearest
-from hil.scenario.schema import TraceName
+from hil.scenario.schema import GENERATED_WORDS, TraceName
 
 _CONFIGS = Path(str(files("configs")))
 _MOST_PARENTS = 20
@@ -82,7 +82,7 @@ def _with_trace(document: Document, option: str) -> Document:
     elif name not in get_args(TraceName):
         raise InputError(f"--trace {option}: name one of {listing(get_args(TraceName), 'or')}.")
     # Text replaces a mapping, so the scenario's options for its own file do not stay behind.
-    for value in (file, {"synthetic": True} if file == "synthetic" else {"file": file}):
+    for value in (file, {file: True} if file in GENERATED_WORDS else {"file": file}):
         document = document.merged(Document.of({"traces": {name: value}}, f"--trace {option}"))
     return document
 

@@ -22,14 +22,16 @@ TraceName = Literal[
     "pv",
     "wind",
 ]
+GENERATED_WORDS = ("synthetic", "prequalification")
 _NO_FILE = Path()
 
 
 class TraceSource(SeriesSource):
-    """A recording, the word `synthetic`, or a constant."""
+    """A recording, the word `synthetic` or `prequalification`, or a constant."""
 
     file: FilePath = Field(_NO_FILE, description="A data file, or a folder of them.")
     synthetic: bool = Field(False, description="Generate it from the seed.")
+    prequalification: bool = Field(False, description="The frequency product's steps and ramps.")
     constant: float | None = Field(None, description="One value for the whole run.")
     first: Moment | None = Field(
         None, alias="from", description="The moment of the recording to put at the run's start."
@@ -39,13 +41,14 @@ class TraceSource(SeriesSource):
     @model_validator(mode="before")
     @classmethod
     def _bare_file(cls, given: Any) -> Any:
-        if given == "synthetic":
-            return {"synthetic": True}
+        if given in GENERATED_WORDS:
+            return {given: True}
         return {"file": given} if isinstance(given, str | Path) else given
 
     @model_validator(mode="after")
     def _has_an_origin(self) -> "TraceSource":
-        if not (self.is_recorded or self.synthetic or self.constant is not None):
+        is_generated = self.synthetic or self.prequalification or self.constant is not None
+        if not (self.is_recorded or is_generated):
             raise ValueError("Give a file, a constant, or the word synthetic.")
         return self
 

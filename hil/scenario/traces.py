@@ -15,7 +15,7 @@ from controller.series.source import Kind
 from controller.series.spelling import as_set
 from controller.site.document import Document
 from controller.site.schema import Site
-from hil import synthetic
+from hil import prequalification, synthetic
 from hil.results.recording import TraceInfo
 from hil.scenario.regulation_prices import regulation_price_sources
 from hil.scenario.schema import Scenario, TraceName, TraceSource
@@ -30,7 +30,10 @@ _KINDS: dict[TraceName, Kind] = {
     "pv": "power",
     "wind": "power",
 }
-_GENERATORS = {"regulation": (synthetic.regulation_signal, synthetic.REGULATION_STEP_S)}
+_GENERATORS = {
+    "regulation": (synthetic.regulation_signal, synthetic.REGULATION_STEP_S),
+    "frequency": (synthetic.frequency_deviation_hz, synthetic.FREQUENCY_STEP_S),
+}
 _GENERATED_S = 7200.0
 _UNDATED = datetime(2001, 1, 1)  # a Monday
 _MOST_TICKS = 40_000_000
@@ -49,6 +52,9 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
     sources = scenario.traces | regulation_price_sources(scenario.traces)
     if site.services.regulation and "regulation" not in sources:
         sources["regulation"] = TraceSource(synthetic=True)
+    if site.services.frequency:
+        sources.setdefault("frequency", TraceSource(synthetic=True))
+    programme_hz = prequalification.asked_for(document, sources, site)
     zone = ZoneInfo(site.timezone)
     capacity_kw = site.services.regulation.capacity_kw if site.services.regulation else None
     recorded = {
@@ -66,7 +72,8 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
     offsets_s = {
         name: _offset_s(sources[name], series, start, zone) for name, series in recorded.items()
     }
-    duration_s = scenario.duration or _whole_s(sources, recorded, offsets_s)
+    programme_s = len(programme_hz) * site.period_s
+    duration_s = scenario.duration or programme_s or _whole_s(sources, recorded, offsets_s)
     ticks = max(1, math.floor(duration_s / site.period_s + 1e-6))
     if ticks > _MOST_TICKS:
         raise InputError(f"The run has {ticks} ticks, and {_MOST_TICKS} is the limit. Shorten it.")
@@ -78,8 +85,14 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
             offset_s = offsets_s[name] % recorded[name].duration_s
             values[name] = series.resampled(site.period_s, offset_s, ticks)
             infos.append(TraceInfo(name, source.file.name, False, series.sha256, series.notes))
+        elif source.prequalification:
+            values[name] = np.pad(programme_hz, (0, ticks), "edge")[:ticks]
+            infos.append(TraceInfo(name, prequalification.NAME, True, None, ()))
         else:
             values[name] = _generated(document, name, source, scenario.seed, site.period_s, ticks)
+            if name == "frequency" and source.constant is None:
+                service = site.services.frequency
+                values[name] += service.rules.nominal_hz if service else scenario.plant.nominal_hz
             infos.append(TraceInfo(name, _label(source), True, None, ()))
     start_utc_s = (start or _UNDATED.replace(tzinfo=zone)).timestamp()
     return Traces(

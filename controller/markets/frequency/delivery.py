@@ -9,7 +9,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.markets.frequency.products import Product
+from controller.markets.frequency.products import ROUNDING_HZ, Product
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -18,7 +18,7 @@ TOLERANCE = 0.05  # of the contracted power
 SETTLEMENT_S = 900.0
 MOST_UNDER_DELIVERY = 0.05  # of a period's time
 SLOPE_RANGE = (0.9, 1.3)
-_LEAST_SPREAD = 0.002  # a request that varies less has no slope to speak of
+_LEAST_SPREAD = 0.01  # a request that varies less has no slope to speak of
 _ROUNDING = 1e-6
 
 
@@ -35,13 +35,34 @@ class Period:
         return slope_holds and self.under_delivery < MOST_UNDER_DELIVERY
 
 
+class Regression:
+    """The least-squares line of the response against the request, fed in pieces."""
+
+    def __init__(self) -> None:
+        self._sums = np.zeros(5)
+
+    def add(self, request: Array, response: Array) -> None:
+        products = request @ request, request @ response
+        self._sums += np.array([len(request), request.sum(), response.sum(), *products])
+
+    @property
+    def slope(self) -> float | None:
+        _, x, y, xx, xy = self._sums / max(self._sums[0], 1)
+        return float((xy - x * y) / (xx - x * x)) if xx - x * x >= _LEAST_SPREAD**2 else None
+
+
 def owed(product: Product, frequency_hz: Array) -> Array:
     """The response that the product asks for, as a share of the contract. NaN stays NaN."""
     points_hz, shares = zip(*product.curve, strict=True)
     share: Array = np.interp(frequency_hz, points_hz, shares)
     if product.deadband_hz:
-        share[np.abs(frequency_hz - product.nominal_hz) <= product.deadband_hz + _ROUNDING] = 0.0
+        share[np.abs(frequency_hz - product.nominal_hz) <= product.deadband_hz + ROUNDING_HZ] = 0.0
     return share
+
+
+def band_rows(product: Product, period_s: float) -> int:
+    """How many earlier samples the band looks back on."""
+    return ceil(product.full_response_s / period_s - _ROUNDING)
 
 
 def band(
@@ -51,7 +72,7 @@ def band(
 
     Before the recording, and in its gaps, the request counts as zero.
     """
-    window = ceil(product.full_response_s / period_s - _ROUNDING) + 1
+    window = band_rows(product, period_s) + 1
     low = _running(np.minimum, np.nan_to_num(request), window)
     high = _running(np.maximum, np.nan_to_num(request), window)
     low[low < 0] *= overfulfilment
@@ -62,11 +83,9 @@ def band(
 
 
 def slope(request: Array, response: Array) -> float | None:
-    """Of the least-squares line of the response against the request."""
-    if len(request) < 2 or request.std() < _LEAST_SPREAD:
-        return None
-    centred = request - request.mean()
-    return float(centred @ response / (centred @ centred))
+    line = Regression()
+    line.add(request, response)
+    return line.slope
 
 
 def judge_period(request: Array, response: Array, low: Array, high: Array) -> Period | None:
@@ -85,7 +104,7 @@ def alert_spans(product: Product, frequency_hz: Array, period_s: float) -> list[
     """
     if not product.alert:
         return []
-    deviation_hz = np.abs(frequency_hz - product.nominal_hz) - _ROUNDING
+    deviation_hz = np.abs(frequency_hz - product.nominal_hz) - ROUNDING_HZ
     starts, ends = _stretches(deviation_hz > min(product.alert)[0])
     begins = ends.copy()
     for threshold_hz, lasting_s in product.alert:
@@ -94,6 +113,11 @@ def alert_spans(product: Product, frequency_hz: Array, period_s: float) -> list[
         due = due[due < afters]
         np.minimum.at(begins, np.searchsorted(starts, due, side="right") - 1, due)
     return [(int(a), int(b)) for a, b in zip(begins, ends, strict=True) if a < b]
+
+
+def longest_stretch(mask: Mask) -> int:
+    firsts, afters = _stretches(mask)
+    return int((afters - firsts).max(initial=0))
 
 
 def _stretches(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -1,8 +1,16 @@
 """Frequency products as data. docs/frequency.md says how well each figure is attested."""
 
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 Points = tuple[tuple[float, float], ...]
+Kw = TypeVar("Kw", float, NDArray[np.float64])
+
+OVERFULFILMENT = 1.2  # where it is allowed
+ROUNDING_HZ = 1e-5  # a 32-bit float holds 50.01 only this well
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,11 @@ class Product:
         """The usable energy that the site must have, in hours of the contracted power."""
         endurance_s = self.endurance_s * (self.most_discharge + self.most_charge)
         return (endurance_s + self.recharge_lag_s + 2 * self.reserve_mode_s) / 3600
+
+    def corridor_kwh(self, capacity_kw: Kw, usable_kwh: float) -> tuple[Kw, Kw]:
+        """The stored energies from which full activation lasts; reversed on too small a site."""
+        endurance_kwh = capacity_kw * self.endurance_s / 3600
+        return endurance_kwh * self.most_discharge, usable_kwh - endurance_kwh * self.most_charge
 
     def share(self, frequency_hz: float) -> float:
         """The curve, without the deadband."""

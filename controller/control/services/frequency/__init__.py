@@ -1,0 +1,1 @@
+"""Frequency containment: the curve, the alert state, and trades that restore the SoC."""

@@ -12,7 +12,7 @@ SAMPLE_S = 60.0
 
 @dataclass(slots=True)
 class Memory:
-    """Empty at first; a predictor gives each list the size that it needs."""
+    """Empty at first; a predictor gives each list the size that it needs, in place."""
 
     recent: list[float] = field(default_factory=list)  # forgotten at a restart
     lasting: list[float] = field(default_factory=list)

@@ -31,7 +31,7 @@ class Predictor(BasePredictor):
         usual, (fast, slow) = memory.lasting, memory.recent
         slot = _slot(utc_s - SAMPLE_S / 2)
         excess = drawn - usual[slot]
-        memory.recent = [
+        memory.recent[:] = [
             fast + (excess - fast) * SAMPLE_S / _FAST_S,
             slow + (excess - slow) * SAMPLE_S / _SLOW_S,
         ]
@@ -50,9 +50,9 @@ class Predictor(BasePredictor):
 
 def _prepare(memory: Memory) -> None:
     if len(memory.lasting) != _SLOTS + 1:
-        memory.lasting = [0.0] * (_SLOTS + 1)
+        memory.lasting[:] = [0.0] * (_SLOTS + 1)
     if not memory.recent:
-        memory.recent = [0.0, 0.0]
+        memory.recent[:] = [0.0, 0.0]
 
 
 def _slot(utc_s: float) -> int:
