@@ -5,11 +5,12 @@ import os
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo
 
 import typer
 
 from controller.errors import InputError
-from controller.site.fields import parse_duration_s
+from controller.site.fields import parse_duration_s, parse_moment
 
 EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
@@ -48,3 +49,12 @@ def duration_option_s(option: str, text: str) -> float:
     if not seconds:
         raise InputError(f"{option} {text}: give a time above zero.")
     return seconds
+
+
+def moment_option_s(option: str, text: str, zone: ZoneInfo) -> float:
+    """Seconds since 1970. A time without an offset is in `zone`."""
+    try:
+        moment = parse_moment(text)
+    except ValueError as error:
+        raise InputError(f"{option} {text}: {error}") from None
+    return moment.replace(tzinfo=moment.tzinfo or zone).timestamp()

@@ -10,8 +10,7 @@ import typer
 
 from controller.commands import SiteFile
 from controller.errors import InputError
-from controller.site.fields import parse_moment
-from controller.terminal import EXIT_FAILED, AsJson, duration_option_s, print_json
+from controller.terminal import EXIT_FAILED, AsJson, duration_option_s, moment_option_s, print_json
 
 
 def export(
@@ -28,7 +27,10 @@ def export(
     from controller.runtime.history.store import reading
 
     path, zone = _history_of(site_file)
-    span_s = _utc_s("--from", first, zone, -math.inf), _utc_s("--to", last, zone, math.inf)
+    span_s = (
+        -math.inf if first is None else moment_option_s("--from", first, zone),
+        math.inf if last is None else moment_option_s("--to", last, zone),
+    )
     if span_s[0] >= span_s[1]:
         raise InputError(f"--to {last}: give a time after --from {first}.")
     every_s = duration_option_s("--every", every) if every else 0.0
@@ -77,13 +79,3 @@ def _history_of(site_file: Path) -> tuple[Path, ZoneInfo]:
 
     site = Document.read(site_file).validate(Site)  # a copy of the history needs no profiles
     return history_path(site_file, site), ZoneInfo(site.timezone)
-
-
-def _utc_s(option: str, text: str | None, zone: ZoneInfo, default_s: float) -> float:
-    if text is None:
-        return default_s
-    try:
-        moment = parse_moment(text)
-    except ValueError as error:
-        raise InputError(f"{option} {text}: {error}") from None
-    return moment.replace(tzinfo=moment.tzinfo or zone).timestamp()

@@ -89,7 +89,7 @@ class Plan:
     shortfalls: list[str]  # limits, commitments and targets that the plan cannot keep
     notes: list[str]
     used_integers: bool
-    solve_ms: float  # the only field that differs between two equal runs
+    solve_ms: float  # without reading and forecasting; the only field that does not repeat
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:

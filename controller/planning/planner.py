@@ -37,8 +37,8 @@ class Planner:
         self._schedules: dict[object, Schedule] = {}
 
     def plan(self, request: Request) -> Plan:
-        started_s = time.perf_counter()
         case = Case(request, self._feeds.outlook(request), self._swings)
+        started_s = time.perf_counter()
         units = self._units_in_service(request)
         for name in units:
             self._swings[name].move_to(

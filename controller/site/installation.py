@@ -45,7 +45,7 @@ def load_site(path: Path) -> Installation:
 
 def resolve(document: Document) -> Installation:
     site = document.validate(Site)
-    _check_units(document, site)
+    check_unit_names(document, site)
     _check_times(document, site)
     _check_links(document, site)
     check_planning(document, site)
@@ -95,7 +95,7 @@ def _device_places(
         yield "meter", ("meter",), None, "meter", required(("meter",), site.meter)
 
 
-def _check_units(document: Document, site: Site) -> None:
+def check_unit_names(document: Document, site: Site) -> None:
     for name in site.storage:
         if name in _RESERVED_NAMES or not name.strip() or not name.isprintable():
             raise document.error(

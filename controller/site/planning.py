@@ -53,9 +53,9 @@ def scheduled_units(site: Site) -> list[str]:
     return batteries or list(site.storage)
 
 
-def check_planning(document: Document, site: Site) -> None:
+def check_planning(document: Document, site: Site, will_plan: bool = False) -> None:
     biddings, planner = biddings_of(site), site.planner or PlannerSettings()
-    if site.tariff is None and (site.planner or biddings):
+    if site.tariff is None and (will_plan or site.planner or biddings):
         raise document.error(
             ("tariff",), "Planning needs the price of energy. Add it, as {buy: {per_kwh: 0.2}}."
         )

@@ -1,0 +1,1 @@
+"""A plan for people: as tables, JSON, CSV and a page."""
