@@ -30,8 +30,10 @@ from hil.runners.run import Run
 from hil.scenario.loading import load_scenario
 
 TCP_ONLY = (
-    "storage.battery.bms={link: lan, unit: 4}",
-    "storage.supercap.converter={link: lan, unit: 5}",
+    "storage.battery.bms.link=lan",
+    "storage.battery.bms.unit=4",
+    "storage.supercap.converter.link=lan",
+    "storage.supercap.converter.unit=5",
 )
 PERIOD_S = 0.02
 FAST = (f"tick.period_ms={1e3 * PERIOD_S:g}", f"tick.deadline_ms={1e3 * PERIOD_S:g}")
