@@ -13,6 +13,7 @@ from __future__ import annotations
 from math import ceil, inf
 from typing import TYPE_CHECKING
 
+from controller.control.dispatch.room import clamp
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
 from controller.control.snapshot import Snapshot
@@ -57,7 +58,7 @@ class Grid:
         if len(recent_kw) > self._window:
             del recent_kw[0]
         earlier = meter.values
-        should_move = abs(recent_kw[0] - state.storage_at_change_kw) > 2 * self._noise_kw
+        should_move = abs(recent_kw[0] - state.storage_at_change_kw) > 2.0 * self._noise_kw
         stuck = meter.doubt == "its values are frozen"
         if not self._meter.hear(meter, snapshot.readings, snapshot.time_s, should_move or stuck):
             if snapshot.time_s > self._stale_s:
@@ -96,7 +97,8 @@ class Grid:
         return power_kw + (self._pulse_kw if upward else -self._pulse_kw)
 
     def _estimate_load(self, state: GridState, meter_kw: float, journal: Journal) -> None:
-        least_kw, most_kw = min(state.storage_kw), max(state.storage_kw)
+        ordered_kw = sorted(state.storage_kw)
+        least_kw, most_kw = ordered_kw[0], ordered_kw[-1]
         if state.load_kw is None:
             state.load_kw = state.held_load_kw = meter_kw + state.storage_kw[-1]
             state.reversed_load_kw = state.storage_kw[-1] - meter_kw
@@ -110,17 +112,19 @@ class Grid:
         state.reversed_load_kw, reversed_moved_kw = _nearest(
             state.reversed_load_kw, believed_kw, least_kw - meter_kw, most_kw - meter_kw
         )
+        least_moved_kw = moved_kw if moved_kw < reversed_moved_kw else reversed_moved_kw
         state.noise_kw = noise_kw = max(
-            min(moved_kw, reversed_moved_kw), _NOISE_DECAY * state.noise_kw, self._noise_kw
+            least_moved_kw, _NOISE_DECAY * state.noise_kw, self._noise_kw
         )
-        self._weigh(state, (moved_kw**2 - reversed_moved_kw**2) / (2 * noise_kw**2), journal)
+        squares = (moved_kw + reversed_moved_kw) * (moved_kw - reversed_moved_kw)
+        self._weigh(state, squares / (2.0 * noise_kw * noise_kw), journal)
         if not state.suspected:
             state.held_load_kw = state.load_kw
 
     def _weigh(self, state: GridState, evidence: float, journal: Journal) -> None:
         if abs(evidence) > _WEAK:
-            evidence = min(max(evidence, -_STRONG), _STRONG)
-            state.evidence = min(max(state.evidence + evidence, 0.0), _CERTAIN)
+            evidence = clamp(evidence, -_STRONG, _STRONG)
+            state.evidence = clamp(state.evidence + evidence, 0.0, _CERTAIN)
         elif not state.suspected:
             state.evidence /= 2
         if state.evidence >= _CERTAIN and not state.reversed:

@@ -23,7 +23,7 @@ class Listener:
 
     def __init__(self, device: str, essentials: tuple[Essential, ...], stale_s: float) -> None:
         self.device = device
-        self._essentials = essentials
+        self._essentials = [(e.quantity, float(e.lowest), float(e.highest)) for e in essentials]
         self._stale_s = stale_s
         self._grace_s = max(_HEARTBEAT_GRACE_S, stale_s / 2)
 
@@ -43,7 +43,7 @@ class Listener:
 
         for quantity, lowest, highest in self._essentials:
             value = values.get(quantity, _ABSENT)
-            if value is None or not lowest <= value <= highest:
+            if value is None or not (value >= lowest and value <= highest):
                 known.doubt = (
                     f"it gives no {quantity}"
                     if value is None

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from math import sqrt
+from math import inf, sqrt
 from typing import TYPE_CHECKING
 
-from controller.control.dispatch.room import Room
+from controller.control.dispatch.room import Room, clamp
 from controller.control.journal import Journal
 from controller.control.snapshot import Values
 from controller.control.state import SocState, UnitState
@@ -22,11 +22,13 @@ _RECOVERY_S = 60.0
 class Limits:
     """Device limits outrank the ramp, and the ramp outranks the SoC limits."""
 
-    __slots__ = ("_hold_s", "_name", "_overrun_kws", "_period_s", "_unit", "_whole_kws")
-
     def __init__(self, name: str, unit: UnitSettings, period_s: float, revert_s: float) -> None:
         self._name = name
-        self._unit = unit
+        # Copied, because a plain attribute is several times quicker to read than a setting.
+        self._rated_kw, self._ramp_kw_per_s = unit.power_kw, unit.ramp_kw_per_s
+        self._soc_min, self._soc_max = unit.soc_min, unit.soc_max
+        self._charge_efficiency = unit.charge_efficiency
+        self._discharge_efficiency = unit.discharge_efficiency
         self._period_s = period_s
         self._hold_s = revert_s + period_s
         self._whole_kws = 3600 * unit.energy_kwh
@@ -34,34 +36,34 @@ class Limits:
 
     def fill(self, room: Room, place: int, state: UnitState, elapsed_s: float) -> None:
         """Enters the unit's range into `room`, and adds its energy."""
-        unit, soc = self._unit, state.soc
+        soc = state.soc
         lowest, highest = soc.low, soc.high
         if soc.doubted and soc.reported is not None:
             lowest, highest = min(lowest, soc.reported), max(highest, soc.reported)
-        give_kws = (lowest - unit.soc_min) * self._whole_kws * unit.discharge_efficiency
-        take_kws = (unit.soc_max - highest) * self._whole_kws
-        room.soc[place] = (lowest + highest) / 2
+        give_kws = (lowest - self._soc_min) * self._whole_kws * self._discharge_efficiency
+        take_kws = (self._soc_max - highest) * self._whole_kws
+        room.soc[place] = (lowest + highest) / 2.0
 
         charge_kw, discharge_kw = self.device_limits_kw(state.converter.values, state.bms.values)
         low_kw = high_kw = 0.0
-        if give_kws > 0:
-            room.discharge_kwh += give_kws / 3600
+        if give_kws > 0.0:
+            room.discharge_kwh += give_kws / 3600.0
             high_kw = self._sustainable_kw(give_kws, discharge_kw)
-        if take_kws > 0:
-            room.charge_kwh += take_kws / 3600 / unit.charge_efficiency
+        if take_kws > 0.0:
+            room.charge_kwh += take_kws / 3600.0 / self._charge_efficiency
             low_kw = -self._sustainable_kw(take_kws, charge_kw)
 
-        if unit.ramp_kw_per_s is not None:
-            step_kw = unit.ramp_kw_per_s * min(elapsed_s, self._period_s)
-            slowest_kw = min(max(state.setpoint_kw - step_kw, -charge_kw), discharge_kw)
-            fastest_kw = min(max(state.setpoint_kw + step_kw, -charge_kw), discharge_kw)
-            low_kw = min(max(low_kw, slowest_kw), fastest_kw)
-            high_kw = min(max(high_kw, slowest_kw), fastest_kw)
+        if self._ramp_kw_per_s is not None:
+            step_kw = self._ramp_kw_per_s * min(elapsed_s, self._period_s)
+            slowest_kw = clamp(state.setpoint_kw - step_kw, -charge_kw, discharge_kw)
+            fastest_kw = clamp(state.setpoint_kw + step_kw, -charge_kw, discharge_kw)
+            low_kw = clamp(low_kw, slowest_kw, fastest_kw)
+            high_kw = clamp(high_kw, slowest_kw, fastest_kw)
         room.low_kw[place], room.high_kw[place] = low_kw, high_kw
 
     def device_limits_kw(self, converter: Values, bms: Values) -> tuple[float, float]:
         """The AC power that the devices allow now, for charging and for discharging."""
-        charge_kw = discharge_kw = self._unit.power_kw
+        charge_kw = discharge_kw = self._rated_kw
         if (limit := converter.get("limit_kw")) is not None and limit < charge_kw:
             charge_kw = discharge_kw = limit
         if (limit := converter.get("charge_limit_kw")) is not None and limit < charge_kw:
@@ -72,20 +74,19 @@ class Limits:
             if (limit := _dc_limit_kw(bms, _CHARGE)) < charge_kw:
                 charge_kw = limit
             # The BMS limits DC power, of which losses and the voltage's sag take their part.
-            limit = _dc_limit_kw(bms, _DISCHARGE) * self._unit.discharge_efficiency
+            limit = _dc_limit_kw(bms, _DISCHARGE) * self._discharge_efficiency
             if limit < discharge_kw:
                 discharge_kw = limit
-        return charge_kw if charge_kw > 0 else 0.0, discharge_kw if discharge_kw > 0 else 0.0
+        return charge_kw if charge_kw > 0.0 else 0.0, discharge_kw if discharge_kw > 0.0 else 0.0
 
     def recovery_kw(self, soc: SocState, journal: Journal) -> float:
         """The gentle power that brings a unit back inside its SoC limits; 0 inside them."""
-        unit = self._unit
         margin = 0.0 if soc.recovering else _OVERRUN_SOC
         beyond = 0.0
-        if soc.high < unit.soc_min - margin:
-            beyond = soc.high - unit.soc_min
-        elif soc.low > unit.soc_max + margin:
-            beyond = soc.low - unit.soc_max
+        if soc.high < self._soc_min - margin:
+            beyond = soc.high - self._soc_min
+        elif soc.low > self._soc_max + margin:
+            beyond = soc.low - self._soc_max
         if not beyond or soc.doubted:
             if soc.recovering:
                 soc.recovering = False
@@ -94,7 +95,7 @@ class Limits:
         soc.recovering = True
         message = f"SoC is {soc.low:.1%}, outside its limits. It is being brought back gently."
         journal.alarm(self._name, "soc-outside", message, "warning")
-        most_kw = _RECOVERY_SHARE * unit.power_kw
+        most_kw = _RECOVERY_SHARE * self._rated_kw
         power_kw = min(max(abs(beyond) * self._whole_kws / _RECOVERY_S, most_kw / 10), most_kw)
         return power_kw if beyond > 0 else -power_kw
 
@@ -103,7 +104,7 @@ class Limits:
             limit_kw = power_kw
         if (power_kw := (energy_kws + self._overrun_kws) / self._hold_s) < limit_kw:
             limit_kw = power_kw
-        if (ramp := self._unit.ramp_kw_per_s) is not None:
+        if (ramp := self._ramp_kw_per_s) is not None:
             # One more tick at this power, and the ramp down from it, must fit.
             step_kw = ramp * self._period_s
             limit_kw = min(limit_kw, sqrt(step_kw**2 + 2 * ramp * energy_kws) - step_kw)
@@ -122,4 +123,4 @@ def _dc_limit_kw(bms: Values, quantities: tuple[str, str, str]) -> float:
     if (limit_a := bms.get(current)) is not None:
         by_current_kw = limit_a * (bms.get("voltage_v") or 0.0) / 1e3
         return by_current_kw if limit_kw is None or by_current_kw < limit_kw else limit_kw
-    return float("inf") if limit_kw is None else limit_kw
+    return inf if limit_kw is None else limit_kw

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from controller.control.journal import Journal, Level
 from controller.control.ratings import rating_mismatch
 from controller.control.snapshot import Snapshot
-from controller.control.state import Phase, UnitKept, UnitState
+from controller.control.state import UNIT_RUNNING, Phase, UnitKept, UnitState
 
 if TYPE_CHECKING:
     from controller.site.storage import UnitSettings
@@ -52,7 +52,7 @@ class Phases:
             if converter.get("write_budget_spent"):
                 why = "Its setpoint is in flash, and flash_writes_per_day is spent."
             self._stand_down(state, Phase.OUT, "blocked", why, now_s, journal)
-        elif state.phase is Phase.RUNNING or state.phase is Phase.TESTING:
+        elif state.phase is UNIT_RUNNING or state.phase is Phase.TESTING:
             self._keep_running(state, now_s, journal)
         elif state.converter.values and (state.bms.values or not self._unit.bms):
             self._start_up(state, snapshot, journal)
@@ -77,7 +77,7 @@ class Phases:
         elif suspect:
             why = f"{_SUSPICIONS[suspect]}. It is out, and small pulses test it."
             self._stand_down(state, Phase.TESTING, suspect, why, now_s, journal)
-        elif state.phase is Phase.TESTING:
+        elif state.phase is not UNIT_RUNNING:
             self.enter(state, Phase.RUNNING, "It followed a test pulse.", now_s, journal)
 
     def _start_up(self, state: UnitState, snapshot: Snapshot, journal: Journal) -> None:
@@ -167,15 +167,15 @@ class Phases:
         return f"Its revert timer is not set to {self._revert_s} s"
 
     def _not_enabled(self, state: UnitState) -> str:
-        get = state.converter.values.get
+        values = state.converter.values
         if self._dry_run:
             return ""
-        if get("grid_connected") == 0:
+        if values.get("grid_connected") == 0:
             return "It has no grid"
-        if get("control_enabled") == 0 or get("setpoint_in_kw") == 0:
+        if values.get("control_enabled") == 0 or values.get("setpoint_in_kw") == 0:
             return "It is not under our control"
-        if get("running") == 0:
+        if values.get("running") == 0:
             return "It is not running"
-        if get("setpoint_kw", 0) is None or get("setpoint_share", 0) is None:
+        if values.get("setpoint_kw", 0) is None or values.get("setpoint_share", 0) is None:
             return "Its setpoint cannot be read back"
         return ""

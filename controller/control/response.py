@@ -63,9 +63,9 @@ class ResponseCheck:
     ) -> None:
         """Nothing is steered by the BMS's own power, so a wrong sign is only reported."""
         flow = bms.get("power_kw") or bms.get("current_a")
-        if not flow or abs(state.power_kw) < 2 * self.noise_kw or state.reversed_s:
+        if not flow or abs(state.power_kw) < 2.0 * self.noise_kw or state.reversed_s:
             return
-        if flow * state.power_kw < 0:
+        if flow * state.power_kw < 0.0:
             state.bms_reversed_s += elapsed_s
             if state.bms_reversed_s > self._stale_s:
                 journal.alarm(

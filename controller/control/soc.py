@@ -29,7 +29,7 @@ class SocCheck:
     def integrate(self, soc: SocState, power_kw: float, elapsed_s: float) -> None:
         moved = power_kw * elapsed_s * self._per_kws
         soc.high -= moved
-        if moved > 0:
+        if moved > 0.0:
             soc.low -= moved / self._discharge_efficiency
         else:
             soc.low -= moved * self._charge_efficiency
@@ -37,7 +37,7 @@ class SocCheck:
         if not soc.doubted:
             soc.slack += moved  # a report may be a little older than the power
             leak = _DRIFT_LEAK * moved + elapsed_s / _DRIFT_MEMORY_S
-            soc.drift *= 1 - leak if leak < 1 else 0.0
+            soc.drift *= 1.0 - leak if leak < 1.0 else 0.0
 
     def allow_for_unknown_power(self, soc: SocState, elapsed_s: float) -> None:
         soc.slack += self._rated_kw * elapsed_s * self._per_kws
@@ -50,10 +50,10 @@ class SocCheck:
             if not agrees:
                 return
         elif not first:
-            expected = (soc.low + soc.high) / 2
+            expected = (soc.low + soc.high) / 2.0
             if agrees:
                 soc.drift += reported - expected if soc.slack < _JUMP else 0.0
-                if -_DRIFT < soc.drift < _DRIFT:
+                if abs(soc.drift) < _DRIFT:
                     soc.low = soc.high = reported
                     soc.slack = 0.0
                     return

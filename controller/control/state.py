@@ -36,6 +36,11 @@ class Phase(StrEnum):
     RELEASED = "released"
 
 
+# Looking up an enum's member costs as much as ten comparisons, so each tick uses these.
+SITE_RUNNING, UNIT_RUNNING = Status.RUNNING, Phase.RUNNING
+SITE_ACTIVE = (Status.RUNNING, Status.STARTING)
+
+
 @dataclass(slots=True)
 class Hearing:
     """What is known of one device."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
 from controller.control.snapshot import Snapshot
-from controller.control.state import Phase, State, Status
+from controller.control.state import SITE_RUNNING, Phase, State, Status
 
 if TYPE_CHECKING:
     from controller.site.schema import Site
@@ -37,6 +37,8 @@ class SiteStatus:
         if hold:
             state.hold_until_s = now_s + _STEADY_S
 
+        if state.status is SITE_RUNNING and not (hold or kept.stop_reason):
+            return
         if state.status is Status.STOPPING or state.status is Status.OFF:
             return
         if kept.stop_reason:
@@ -47,7 +49,7 @@ class SiteStatus:
         elif state.status is Status.STARTING:
             if any(unit.phase is Phase.RUNNING for unit in state.units):
                 _enter(state, Status.RUNNING, "A unit is in service.", journal)
-        elif state.status is not Status.RUNNING and now_s >= state.hold_until_s:
+        elif now_s >= state.hold_until_s:
             _enter(state, Status.STARTING, "Nothing holds the site at zero any more.", journal)
 
 

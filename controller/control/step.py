@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from controller.control.book import review
 from controller.control.dispatch import Room, make_dispatcher
+from controller.control.dispatch.room import clamp
 from controller.control.grid import Grid
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
@@ -15,7 +16,7 @@ from controller.control.overrides import obey
 from controller.control.services.frequency.service import Frequency
 from controller.control.services.regulation import Regulation
 from controller.control.snapshot import Decision, Snapshot
-from controller.control.state import Kept, Phase, State, Status, UnitKept, UnitState
+from controller.control.state import SITE_ACTIVE, Kept, Phase, State, Status, UnitKept, UnitState
 from controller.control.status import SiteStatus
 from controller.control.unit import Unit
 
@@ -78,7 +79,7 @@ class Controller:
             review(state, snapshot, decision.orders, journal)
         if signal is not None and self._regulation is not None:
             decision.signal, decision.regulation_kw = signal, self._capacity_kw(state)
-        if state.status is Status.RUNNING or state.status is Status.STARTING:
+        if state.status in SITE_ACTIVE:
             needs_kw = self._take_offers(state, elapsed_s, journal)
             total_kw = self._ask_services(state, snapshot, signal, decision, journal)
             decision.setpoints_kw = self._share(state, total_kw, needs_kw, journal)
@@ -92,18 +93,20 @@ class Controller:
     def _supervise(
         self, state: State, snapshot: Snapshot, elapsed_s: float, journal: Journal
     ) -> None:
-        members = list(zip(self._units, state.units, state.kept.units.values(), strict=True))
-        losses = [
-            unit.observe(own, kept, snapshot, elapsed_s, journal) for unit, own, kept in members
-        ]
+        states, kept, storage_kw = state.units, state.kept.units, 0.0
+        losses = []
+        for unit in self._units:
+            own = states[unit.place]
+            losses.append(unit.observe(own, kept[unit.name], snapshot, elapsed_s, journal))
+            storage_kw += own.response.power_kw
         grid_lost = False
         if self._grid is not None:
-            storage_kw = sum([own.response.power_kw for own in state.units])
             grid_lost = self._grid.observe(state.grid, snapshot, storage_kw, journal)
         self._status.update(state, snapshot, grid_lost, journal)
-        if state.status is Status.RUNNING or state.status is Status.STARTING:
-            for (unit, own, kept), lost in zip(members, losses, strict=True):
-                unit.phases.update(own, kept, snapshot, lost, journal)
+        if state.status in SITE_ACTIVE:
+            for unit in self._units:
+                place = unit.place
+                unit.phases.update(states[place], kept[unit.name], snapshot, losses[place], journal)
 
     def _hear_signal(self, state: State, snapshot: Snapshot, journal: Journal) -> float | None:
         if state.overrides.active and (signal := state.overrides.value("signal")) is not None:
@@ -117,7 +120,7 @@ class Controller:
             if "signal" in journal.alarms:
                 journal.clear("signal", "lost", "It is heard again. Regulation resumes.")
             signal = state.signal.values["regulation"] or 0.0
-            return -1.0 if signal < -1 else 1.0 if signal > 1 else signal
+            return clamp(signal, -1.0, 1.0)
         if snapshot.time_s > self._stale_s:
             why = f"{self._signal.why_lost(state.signal)}. Regulation has ended."
             journal.alarm("signal", "lost", why)
@@ -130,10 +133,12 @@ class Controller:
         """Fills the room. Returns the power that each unit needs for itself."""
         room = self._room
         room.charge_kwh = room.discharge_kwh = 0.0
-        return [
-            unit.offer(own, room, state.time_s, elapsed_s, journal)
-            for unit, own in zip(self._units, state.units, strict=True)
-        ]
+        needs_kw = []
+        for unit in self._units:
+            needs_kw.append(
+                unit.offer(state.units[unit.place], room, state.time_s, elapsed_s, journal)
+            )
+        return needs_kw
 
     def _ask_services(
         self,
@@ -165,7 +170,7 @@ class Controller:
     ) -> list[float]:
         room = self._room
         range_kw = (-inf, inf) if self._grid is None else self._grid.range_kw(state.grid, journal)
-        total_kw = min(max(total_kw, range_kw[0]), range_kw[1])
+        total_kw = clamp(total_kw, range_kw[0], range_kw[1])
         if self._grid is not None:
             total_kw = self._grid.with_test_pulse(state.grid, total_kw, range_kw, state.time_s)
         if any(needs_kw):
@@ -204,10 +209,9 @@ def _grant_needs(room: Room, needs_kw: list[float], least_kw: float, most_kw: fl
 
 def _guard(setpoints_kw: list[float], room: Room, units: list[UnitState]) -> list[float]:
     """Whatever the solver returned, no setpoint leaves its unit's range."""
-    guarded_kw = []
-    for power_kw, low_kw, high_kw, own in zip(
-        setpoints_kw, room.low_kw, room.high_kw, units, strict=True
-    ):
+    guarded_kw, lows_kw, highs_kw = [], room.low_kw, room.high_kw
+    for place, own in enumerate(units):
+        power_kw, low_kw, high_kw = setpoints_kw[place], lows_kw[place], highs_kw[place]
         if not low_kw <= power_kw <= high_kw:
             power_kw = min(max(power_kw if isfinite(power_kw) else 0.0, low_kw), high_kw)
         own.setpoint_kw = power_kw

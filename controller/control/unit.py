@@ -13,7 +13,7 @@ from controller.control.phases import Phases
 from controller.control.response import PULSE, ResponseCheck
 from controller.control.snapshot import Snapshot
 from controller.control.soc import SocCheck
-from controller.control.state import Phase, UnitKept, UnitState
+from controller.control.state import UNIT_RUNNING, Phase, UnitKept, UnitState
 from controller.wear.odometer import Odometer
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Unit:
         now_s, converter, response = snapshot.time_s, state.converter, state.response
         noise_kw = self._response.noise_kw
         gap_kw = state.setpoint_kw - (converter.values.get("power_kw") or 0.0)
-        should_move = not (-noise_kw <= gap_kw <= noise_kw or self._dry_run)
+        should_move = abs(gap_kw) > noise_kw and not self._dry_run
         lost = ""
         if not self.converter.hear(converter, snapshot.readings, now_s, should_move):
             lost = self.converter.why_lost(converter)
@@ -79,17 +79,17 @@ class Unit:
             self._check_response(state, elapsed_s)
         power_kw = response.power_kw
         self._soc.integrate(state.soc, power_kw, elapsed_s)
-        if power_kw > 0:
-            kept.discharged_kwh += power_kw * elapsed_s / 3600
+        if power_kw > 0.0:
+            kept.discharged_kwh += power_kw * elapsed_s / 3600.0
         else:
-            kept.charged_kwh -= power_kw * elapsed_s / 3600
+            kept.charged_kwh -= power_kw * elapsed_s / 3600.0
 
         store = converter
         if self._bms is not None:
             store = state.bms
             # A battery's voltage and current move with any real change of power.
             was_kw = store.values.get("power_kw")
-            should_move = was_kw is not None and abs(power_kw - was_kw) > 5 * noise_kw
+            should_move = was_kw is not None and abs(power_kw - was_kw) > 5.0 * noise_kw
             if not self._bms.hear(store, snapshot.readings, now_s, should_move):
                 lost = lost or self._bms.why_lost(store)
             elif not (store.doubt or converter.doubt):
@@ -99,7 +99,7 @@ class Unit:
             if soc is not None and not store.doubt:
                 self._soc.take_report(state.soc, soc, journal)
         if state.soc.reported is not None:
-            soc, cell_c = (state.soc.low + state.soc.high) / 2, store.values.get("temperature_c")
+            soc, cell_c = (state.soc.low + state.soc.high) / 2.0, store.values.get("temperature_c")
             self._odometer.count(kept.usage, power_kw, soc, cell_c, elapsed_s)
         return lost if now_s > self._stale_s else ""  # at first every device is unheard
 
@@ -109,7 +109,7 @@ class Unit:
         """Enters the unit's range into `room`. Returns the power that it needs for itself."""
         place = self.place
         room.previous_kw[place] = state.setpoint_kw
-        if state.phase is Phase.RUNNING:
+        if state.phase is UNIT_RUNNING:
             self._limits.fill(room, place, state, elapsed_s)
             if state.converter.doubt:
                 # It probably holds its last setpoint, so the others are planned around that.
@@ -123,7 +123,7 @@ class Unit:
 
     def wind_down(self, state: UnitState, room: Room, elapsed_s: float, at_once: bool) -> float:
         """The setpoint on the way to zero."""
-        if at_once or state.phase is not Phase.RUNNING or state.converter.doubt:
+        if at_once or state.phase is not UNIT_RUNNING or state.converter.doubt:
             return 0.0
         self._limits.fill(room, self.place, state, elapsed_s)
         return self._pin(room, 0.0)
@@ -134,7 +134,7 @@ class Unit:
             response.power_kw = measured_kw
         elif not response.suspect:
             self._response.compare(response, measured_kw, state.setpoint_kw, elapsed_s)
-            if state.phase is not Phase.RUNNING:
+            if state.phase is not UNIT_RUNNING:
                 response.suspect = ""  # it was not asked to follow
         else:
             response.power_kw = state.setpoint_kw

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from controller.control.dispatch.qp import SLIVER, Qp
+from controller.control.dispatch.room import clamp
 from controller.control.dispatch.solving import Solving
 
 # The request's recent highest and lowest values are forgotten with this time constant.
@@ -59,8 +60,8 @@ class Horizon:
         swing_kw = self._swing_kw(request_kw, memory)
         if high_kw - low_kw <= SLIVER * base_kw:
             return low_kw
-        price = min(usable_kwh / 2 * self._per_h, SWING_FACTOR * swing_kw) / base_kw
-        centring_kw = request_kw + (usable_kwh / 2 - stored_kwh) * self._per_h
+        price = clamp(SWING_FACTOR * swing_kw, 0.0, usable_kwh / 2.0 * self._per_h) / base_kw
+        centring_kw = request_kw + (usable_kwh / 2.0 - stored_kwh) * self._per_h
         self._linear[0], self._linear[1] = price, -price
         self._set_bounds(
             (low_kw - previous_kw) / base_kw,
@@ -73,16 +74,16 @@ class Horizon:
     def _set_bounds(self, least_move: float, most_move: float, centring_move: float) -> None:
         """The centring move would leave no miss, so move + miss = centring move."""
         lower, upper = self._lower, self._upper
-        lower[0] = least_move if least_move > 0 else 0.0
+        lower[0] = least_move if least_move > 0.0 else 0.0
         upper[0] = most_move if most_move > SLIVER else SLIVER
         lower[1] = least_move if least_move < -SLIVER else -SLIVER
-        upper[1] = most_move if most_move < 0 else 0.0
+        upper[1] = most_move if most_move < 0.0 else 0.0
         # The miss is free: these bounds lie beyond any value that it can take.
-        lower[2], upper[2] = centring_move - most_move - 1, centring_move - least_move + 1
+        lower[2], upper[2] = centring_move - most_move - 1.0, centring_move - least_move + 1.0
         lower[3] = upper[3] = centring_move
 
     def _swing_kw(self, request_kw: float, memory: list[float]) -> float:
         above_kw, below_kw = memory[0] - request_kw, request_kw - memory[1]
-        memory[0] = request_kw + self._keep * above_kw if above_kw > 0 else request_kw
-        memory[1] = request_kw - self._keep * below_kw if below_kw > 0 else request_kw
+        memory[0] = request_kw + self._keep * above_kw if above_kw > 0.0 else request_kw
+        memory[1] = request_kw - self._keep * below_kw if below_kw > 0.0 else request_kw
         return memory[0] - memory[1]

@@ -30,8 +30,11 @@ class KeepScore:
         return []
 
     def request_kw(self, asked_kw: float, room: Room, memory: list[float]) -> float:
-        give_kwh, take_kwh = max(room.discharge_kwh, 0.0), max(room.charge_kwh, 0.0)
-        reserve_kwh = min(self._reserve_kwh, RESERVE_SHARE * (give_kwh + take_kwh))
+        give_kwh, take_kwh = (
+            clamp(room.discharge_kwh, 0.0, math.inf),
+            clamp(room.charge_kwh, 0.0, math.inf),
+        )
+        reserve_kwh = clamp(RESERVE_SHARE * (give_kwh + take_kwh), 0.0, self._reserve_kwh)
         if give_kwh < reserve_kwh:
             return self._near_empty_kw(asked_kw, give_kwh / reserve_kwh)
         if take_kwh < reserve_kwh:
