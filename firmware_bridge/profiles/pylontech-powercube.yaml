@@ -8,6 +8,7 @@ points:
   wake: {address: 0x1090, access: write}
   voltage_v: {address: 0x1103, scale: 0.1}
   current_a: {address: 0x1104, type: s32, scale: 0.01, sign: -1}
+  temperature_c: {address: 0x1106, type: s16, scale: 0.1}
   soc: {address: 0x1107, scale: 0.01}
   charge_limit_a: {address: 0x110A, type: s32, scale: 0.01}
   discharge_limit_a: {address: 0x110D, type: s32, scale: 0.01, sign: -1}

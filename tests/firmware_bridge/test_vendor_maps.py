@@ -41,11 +41,12 @@ READINGS = {
     ),
     # 7200 × 0.1 V; -2550, 7400 and -14800 × 0.01 A.
     "pylontech-powercube": (
-        at(0x1103, 0x1C20, 0xFFFF, 0xF60A, 0, 77)
+        at(0x1103, 0x1C20, 0xFFFF, 0xF60A, 315, 77)
         | at(0x110A, 0, 0x1CE8, 0, 0xFFFF, 0xC630)
         | at(0x1138, 1, 0),
         {"voltage_v": 720, "current_a": 25.5, "soc": 0.77, "charge_limit_a": 74,
-         "discharge_limit_a": 148, "charge_forbidden": 1, "discharge_forbidden": 0},
+         "discharge_limit_a": 148, "charge_forbidden": 1, "discharge_forbidden": 0,
+         "temperature_c": 31.5},
     ),
     # A model that nobody knows comes first, and is skipped by its length.
     "sunspec-meter": (

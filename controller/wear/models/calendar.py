@@ -1,16 +1,11 @@
 """A fixed life in years, as Ju et al. give a supercapacitor."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from controller.wear.model import WearModel
 from controller.wear.throughput import YEAR_S
-
-if TYPE_CHECKING:
-    pass
 
 
 class Calendar(WearModel):

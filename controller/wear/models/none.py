@@ -1,15 +1,10 @@
 """No wear at all."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from controller.wear.model import WearModel
-
-if TYPE_CHECKING:
-    pass
 
 
 class NoWear(WearModel):
