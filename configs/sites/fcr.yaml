@@ -10,6 +10,7 @@ storage:
     kind: lithium
     power_kw: 1250
     energy_kwh: 1200
+    wear: {model: xu}
     soc_min: 0.1
     soc_max: 0.9
     converter: {link: lan, unit: 1, profile: sunspec-der}
@@ -20,3 +21,4 @@ services:
     product: fcr
     capacity_kw: 1000
     restore: {lead_time_s: 45min, product_length_s: 15min, bid_step_kw: 100}
+money: {currency: EUR}

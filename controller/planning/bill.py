@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from controller.markets.money.bare_site import BareSite
 from controller.planning.case import Case
 from controller.planning.tariff import curve_cost_per_hour, demand_costs
 from controller.series.arrays import Floats
@@ -35,28 +36,21 @@ class Bill:
             for name, charge in self.tariff.demand_charges.items()
         )
 
-    def grid_alone_kw(self, net_load_kw: Floats) -> Floats:
-        """Without storage, generation is still curtailed for the export limit and where it pays."""
-        most_kw = net_load_kw + self.curtailable_kw
-        least_kw = np.clip(-self.export_limit_kw, net_load_kw, most_kw)
-        most_kw = np.clip(self.import_limit_kw, least_kw, most_kw)
-        choices = np.array([least_kw, np.clip(0.0, least_kw, most_kw), most_kw])
-        return np.asarray(choices[self.energy(choices).argmin(axis=0), np.arange(len(least_kw))])
+    @property
+    def bare_site(self) -> BareSite:
+        limits_kw = self.import_limit_kw, self.export_limit_kw
+        return BareSite(self.energy, self.net_load_kw, self.curtailable_kw, *limits_kw)
 
     def without_storage(self) -> float:
-        grid_kw = self.grid_alone_kw(self.net_load_kw)
+        grid_kw = self.bare_site.grid_kw()
         return float(self.energy(grid_kw).sum()) + self.demand(grid_kw)
 
     def savings(self, grid_kw: Floats, base_kw: Floats, has_generation: bool) -> dict[str, float]:
-        """Self-consumption is stored surplus at the buy price, less what its export would earn."""
-        alone_kw = self.grid_alone_kw(self.net_load_kw)
+        alone_kw = self.bare_site.grid_kw()
         savings = {"energy": float((self.energy(alone_kw) - self.energy(grid_kw)).sum())}
         if has_generation:
-            stored_kw = np.maximum(np.minimum(-base_kw, -self.net_load_kw), 0.0)
-            worth = self.case.outlook.mean(BUY) * stored_kw * self.case.hours / 1e3
-            storing_kw = self.grid_alone_kw(self.net_load_kw + stored_kw)
-            gain = np.maximum(worth - self.energy(storing_kw) + self.energy(alone_kw), 0.0)
-            savings["self_consumption"] = float(gain.sum())
+            buy_per_kw = self.case.outlook.mean(BUY) * self.case.hours / 1e3
+            savings["self_consumption"] = self.bare_site.self_consumption(base_kw, buy_per_kw)
             savings["energy"] -= savings["self_consumption"]
         if self.tariff.demand_charges:
             savings["demand"] = self.demand(alone_kw) - self.demand(grid_kw)

@@ -29,6 +29,7 @@ class MoneySettings(Section):
         None, description="A fixed ratio instead; 1 for a RegA unit."
     )
     frequency_per_mw_h: _Price = Field(20, description="The frequency product's capacity price.")
+    reserve_per_mw_h: _Price = Field(0, description="The price of spinning reserve.")
     discount_rate: Fraction = Field(0.06, description="Interest a year, such as 6%.")
     plant_years: Annotated[int, Field(ge=1, le=100)] = Field(
         20, description="The life of all but the stores, which are replaced as they wear out."

@@ -4,25 +4,24 @@ from dataclasses import asdict
 from typing import Any
 
 from controller.markets.money.investment import Asset, appraise
-from controller.markets.money.settlement import settle
 from controller.wear.assessment import models_to_compare
 from controller.wear.throughput import YEAR_S
-from hil.results.books import books_of
+from hil.results.books import Section, statement_of
 from hil.results.recording import Recording
 from hil.results.wording import duration
 
 
 def money_figures(
-    recording: Recording, score: dict[str, Any] | None, wear: dict[str, Any]
+    recording: Recording, score: Section, frequency: Section, wear: dict[str, Any]
 ) -> dict[str, Any] | None:
     if not recording.ticks:
         return None
-    statement = settle(*books_of(recording, score))
+    statement = statement_of(recording, score, frequency)
     earned = statement.earned
     others = dict.fromkeys(m for u in wear["units"].values() for m in list(u["models"])[1:])
 
     return {
-        "currency": recording.money.currency,
+        "currency": recording.site.money.currency,
         "income": {line.key: line.amount for line in statement.lines},
         "earned": earned,
         "losses": statement.losses,
@@ -47,12 +46,12 @@ def _outlook(
         worn = wear["units"][name]["models"][chosen.model]
         assets.append(Asset(unit, chosen, worn["life_years"]))
         cost += worn["cost"]
-    appraisal = appraise(assets, earned * YEAR_S / recording.duration_s, recording.money)
+    appraisal = appraise(assets, earned * YEAR_S / recording.duration_s, recording.site.money)
     return {"wear": cost, "net": earned - cost, **asdict(appraisal)}
 
 
 def _assumptions(recording: Recording) -> list[str]:
-    money = recording.money
+    money = recording.site.money
     cells = (
         "today's price"
         if money.final_cell_price == 1

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.control.book import Commitment
-from controller.site.money import MoneySettings
+from controller.site.schema import Site
 from controller.site.storage import UnitSettings
 from hil.contract import Contract
 from hil.plant.unit import Upkeep
@@ -73,10 +73,10 @@ class Recording:
     wall_s: float
     ending: str  # complete, interrupted or controller died
     last_words: str
+    site: Site
     frequency: Contract | None = None
     start_utc_s: float = 0.0  # on the clock of the orders; an undated run has one too
     orders: list[Commitment] = field(default_factory=list)  # as the market answered them
-    money: MoneySettings = field(default_factory=MoneySettings)
     prices: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by trace, one a tick
     upkeep: dict[str, Upkeep] = field(default_factory=dict)
 

@@ -30,6 +30,7 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
     """Only plain JSON values; whatever was not measured is None."""
     units = {name: _unit(recording, name) for name in recording.units}
     score, wear = _score(recording), wear_figures(recording)
+    frequency = frequency_summary(recording)
     summary: Summary = _plain(
         {
             "version": FORMAT_VERSION,
@@ -44,13 +45,13 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
             "duration_s": round(recording.duration_s, 6),
             "regulation_kw": recording.regulation_kw,
             "score": score,
-            "frequency": frequency_summary(recording),
+            "frequency": frequency,
             "prequalification": prequalification_summary(recording),
             "timing": _timing(recording),
             "energy": _energy(recording),
             "units": units,
             "wear": wear,
-            "money": money_figures(recording, score, wear),
+            "money": money_figures(recording, score, frequency, wear),
             "alarms": sum(event.level == "alarm" for event in recording.events),
             "event_counts": dict(sorted(Counter(e.kind for e in recording.events).items())),
             "events": [asdict(event) for event in recording.events],

@@ -80,7 +80,7 @@ class Run:
             fallbacks=self.fallbacks,
             loss_kwh=self._end[1],
             upkeep=self._upkeep,
-            money=site.money,
+            site=site,
             prices={n: values for n, values in setup.traces.values.items() if n.endswith("price")},
             events=self._events,
             faults=[

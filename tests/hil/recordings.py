@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from controller.site.schema import Site
 from controller.site.storage import UnitSettings
 from hil.results.recording import Recording, TraceInfo
 
 BATTERY = UnitSettings(kind="lithium", power_kw=1000, energy_kwh=600)
+REGULATION = {"regulation": {"capacity_kw": 1000}}
 
 
 def make_recording(ticks=2100, names=("battery",), **changes):
@@ -47,5 +49,6 @@ def make_recording(ticks=2100, names=("battery",), **changes):
         "wall_s": 7.0,
         "ending": "complete",
         "last_words": "",
+        "site": Site(version=1, storage={"battery": BATTERY}, services=REGULATION),
     }
     return Recording(**given | changes)

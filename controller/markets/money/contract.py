@@ -1,16 +1,11 @@
 """The prices at which a stretch of operation is settled."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    from controller.site.money import MoneySettings
 
 Array = NDArray[np.float64]
 PerStep = Array | float  # one value for each step, or one for all
@@ -25,10 +20,10 @@ class Rate:
 
     @property
     def mean(self) -> float:
-        return float(np.mean(self.values)) if np.size(self.values) else 0.0
+        return float(np.mean(self.values))
 
     def describe(self, unit: str) -> str:
-        average = " on average" if np.size(self.values) and np.ptp(self.values) else ""
+        average = " on average" if np.ptp(self.values) else ""
         return f"{self.mean:,.2f} per {unit}{average} ({self.source})"
 
 
@@ -44,28 +39,11 @@ class Charge:
 class Contract:
     buy: Rate
     sell: Rate
-    capacity: Mapping[str, Rate]  # by service
+    services: Mapping[str, Rate]  # of capacity; for balancing, of energy
     performance: Rate  # of regulation
     mileage_ratio: float | None  # None: each hour's mileage over `rega_mileage`
     rega_mileage: float
     charges: Mapping[str, Charge] = field(default_factory=dict)
-
-    @classmethod
-    def assumed(cls, money: MoneySettings) -> Contract:
-        """At the site file's fixed prices. Use `dataclasses.replace` for any that are known."""
-
-        def rate(key: str) -> Rate:
-            return Rate(getattr(money, key), f"assumed: money.{key}")
-
-        energy = rate("energy_per_mwh")
-        return cls(
-            buy=energy,
-            sell=energy,
-            capacity={
-                "regulation": rate("regulation_per_mw_h"),
-                "frequency": rate("frequency_per_mw_h"),
-            },
-            performance=rate("performance_per_mw_h"),
-            mileage_ratio=money.mileage_ratio,
-            rega_mileage=money.rega_mileage,
-        )
+    import_limit_kw: float = inf
+    export_limit_kw: float = inf
+    can_curtail: bool = False
