@@ -20,36 +20,46 @@ class Odometer:
     __slots__ = ("_assumed_c", "_in_per_kwh", "_noise", "_out_per_kwh", "_rated_kw")
 
     def __init__(self, unit: UnitSettings) -> None:
-        self._rated_kw = unit.power_kw
+        self._rated_kw = float(unit.power_kw)
         self._in_per_kwh = unit.charge_efficiency / unit.energy_kwh
         self._out_per_kwh = 1 / (unit.discharge_efficiency * unit.energy_kwh)
         self._noise = unit.wear.smallest_cycle
-        self._assumed_c = unit.wear.assumed_c
+        self._assumed_c = float(unit.wear.assumed_c)
 
     def count(
         self, usage: Usage, power_kw: float, soc: float, cell_c: float | None, elapsed_s: float
     ) -> None:
         """`power_kw` has held for `elapsed_s`, and `soc` is the estimate at its end."""
-        if elapsed_s <= 0:
+        if elapsed_s <= 0.0:
             return
-        hours = elapsed_s / 3600
+        hours = elapsed_s / 3600.0
         if cell_c is None or not _COLDEST_C < cell_c < _HOTTEST_C:
             cell_c = self._assumed_c
-        level = usage.soc if usage.hours else soc
-        if power_kw and usage.hours:
-            moved = power_kw * hours * (self._out_per_kwh if power_kw > 0 else self._in_per_kwh)
-            level -= moved
-            lean = _LEAN * abs(moved)
-            level += (soc - level) * (lean if lean < 1 else 1.0)
-        if not -_WIDEST_GAP <= level - soc <= _WIDEST_GAP:
-            level = soc + (_WIDEST_GAP if level > soc else -_WIDEST_GAP)
-        level = 0.0 if level < 0 else 1.0 if level > 1 else level
+        is_first = usage.hours == 0.0
+        level = usage.soc
+        if power_kw != 0.0:
+            if power_kw > 0.0:
+                moved = power_kw * hours * self._out_per_kwh
+                level -= moved
+            else:
+                power_kw = -power_kw
+                moved = power_kw * hours * self._in_per_kwh
+                level += moved
+            lean = _LEAN * moved
+            level += (soc - level) * lean if lean < 1.0 else soc - level
+            usage.add_work(power_kw, self._rated_kw, hours)
+        if is_first:
+            level = soc
+        elif level - soc > _WIDEST_GAP:
+            level = soc + _WIDEST_GAP
+        elif soc - level > _WIDEST_GAP:
+            level = soc - _WIDEST_GAP
+        level = 0.0 if level < 0.0 else 1.0 if level > 1.0 else level
 
-        if power_kw:
-            usage.add_work(abs(power_kw), self._rated_kw, hours)
-        if level != usage.soc or not usage.hours:
+        if level != usage.soc or is_first:
             usage.soc = level
-            usage.add_soc(level, cell_c, self._noise)
+            if cycles := usage.rainflow.add(level, cell_c, self._noise):
+                usage.add_cycles(cycles)
         usage.hours += hours
         usage.soc_hours += level * hours
         usage.degree_hours += cell_c * hours

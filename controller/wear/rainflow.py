@@ -26,11 +26,16 @@ class Rainflow:
     def add(self, level: float, temperature_c: float, noise: float) -> list[Cycle] | None:
         """Returns the cycles that this sample closes. A turn of `noise` or less is no reversal."""
         levels = self.levels
-        if len(levels) > 1:
-            onward = level - levels[-1] if levels[-1] > levels[-2] else levels[-1] - level
-            if onward > 0:
-                levels[-1], self.temperatures_c[-1] = level, temperature_c
-                return self._close()
+        last = len(levels) - 1
+        if last > 0:
+            extreme = levels[last]
+            sign = 1.0 if extreme > levels[last - 1] else -1.0
+            onward = sign * (level - extreme)
+            if onward > 0.0:
+                levels[last] = level
+                self.temperatures_c[last] = temperature_c
+                has_passed = last > 1 and sign * (level - levels[last - 2]) >= 0.0
+                return self._close() if has_passed else None
             if onward >= -noise:
                 return None
         elif levels and abs(level - levels[0]) <= noise:

@@ -36,7 +36,8 @@ def usage_of(
     turns, noise = _turns(soc), unit.wear.smallest_cycle
     turn_c = np.interp(turns, np.linspace(0, len(soc), len(cell_c)), cell_c)
     for level, temperature_c in zip(soc[turns].tolist(), turn_c.tolist(), strict=True):
-        usage.add_soc(level, temperature_c, noise)
+        if cycles := usage.rainflow.add(level, temperature_c, noise):
+            usage.add_cycles(cycles)
     return usage
 
 

@@ -1,14 +1,14 @@
 """What a unit has been through, in bounded memory. Every wear model reads its answer from this."""
 
 from dataclasses import dataclass, field, replace
-from math import sqrt
+from math import floor, sqrt
 
 from controller.wear.rainflow import Cycle, Rainflow
 from controller.wear.stress import stress
 
 # Depths and powers are classed by their square root, which resolves the many small ones finely.
 DEPTH_CLASSES = 40
-POWER_CLASSES = 20
+POWER_CLASSES = 20.0
 
 
 @dataclass(slots=True)
@@ -48,16 +48,16 @@ class Usage:
 
     def add_work(self, power_kw: float, rated_kw: float, hours: float) -> None:
         """`power_kw` is a magnitude, and `hours` is above zero."""
-        place = int(POWER_CLASSES * sqrt(power_kw / rated_kw))
+        place = floor(POWER_CLASSES * sqrt(power_kw / rated_kw))
         if (work := self.work.get(place)) is None:
             work = self.work[place] = Work()
         work.hours += hours
         work.energy_kwh += power_kw * hours
 
-    def add_soc(self, soc: float, temperature_c: float, noise: float) -> None:
-        if cycles := self.rainflow.add(soc, temperature_c, noise):
-            for cycle in cycles:
-                _tally(self.closed, cycle)
+    def add_cycles(self, cycles: list[Cycle]) -> None:
+        """Those that `rainflow` has just closed."""
+        for cycle in cycles:
+            _tally(self.closed, cycle)
 
     def cycles(self) -> list[Cycles]:
         """From shallow to deep, with the swings that are still open as half cycles."""
