@@ -58,7 +58,9 @@ class Grid:
         if len(recent_kw) > self._window:
             del recent_kw[0]
         earlier = meter.values
-        should_move = abs(recent_kw[0] - state.storage_at_change_kw) > 2.0 * self._noise_kw
+        # A quick meter shows the window's end, and a slow one its start. Both must have moved.
+        was_kw, step_kw = state.storage_at_change_kw, 2.0 * self._noise_kw
+        should_move = abs(recent_kw[0] - was_kw) > step_kw and abs(storage_kw - was_kw) > step_kw
         stuck = meter.doubt == "its values are frozen"
         if not self._meter.hear(meter, snapshot.readings, snapshot.time_s, should_move or stuck):
             if snapshot.time_s > self._stale_s:
@@ -68,7 +70,7 @@ class Grid:
         if "meter" in journal.alarms:
             journal.clear("meter", "lost", "It is heard again.")
         if meter.values != earlier:
-            state.storage_at_change_kw = recent_kw[0]
+            state.storage_at_change_kw = storage_kw
             self._estimate_load(state, meter.values["power_kw"] or 0.0, journal)
         frequency_hz = meter.values.get("frequency_hz")
         return frequency_hz is not None and not _GRID_HZ[0] <= frequency_hz <= _GRID_HZ[1]
