@@ -17,8 +17,8 @@ def money_tiles(summary: Summary) -> list[Tile]:
         return []
     label = f", {money['currency']}" + (", synthetic" if summary["synthetic"] else "")
     return [
-        Tile(f"Earned{label}", amount(money["earned"]), f"{amount(money['net'])} after wear"),
-        Tile(f"Net present value{label}", amount(money["npv"]), "if this run repeats for life"),
+        Tile(f"Earned{label}", _short(money["earned"]), f"{amount(money['net'])} after wear"),
+        Tile(f"Net present value{label}", _short(money["npv"]), "if this run repeats for life"),
     ]
 
 
@@ -32,6 +32,11 @@ def money_blocks(summary: Summary) -> list[Block]:
         _present_values(money, outlooks),
         *map(Paragraph, money["assumptions"]),
     ]
+
+
+def _short(value: float) -> str:
+    """A tile holds about eight characters."""
+    return amount(value) if abs(value) < 1e6 else f"{number(value / 1e6)}\N{NO-BREAK SPACE}M"
 
 
 def _statement(money: dict[str, Any], duration_s: float) -> Table:

@@ -101,7 +101,7 @@ def _subtitle(recording: Recording, timeline: Timeline) -> str:
 def _notices(recording: Recording, summary: Summary) -> list[str]:
     notices = [wording.synthetic_notice(summary), _EMULATED]
     notices += [f"{trace.label}: {note}" for trace in recording.traces for note in trace.notes]
-    return [notice for notice in notices if notice]
+    return [notice for notice in dict.fromkeys(notices) if notice]
 
 
 def _score_tiles(summary: Summary) -> list[Tile]:
