@@ -1,10 +1,10 @@
 """How a request is shared among the units."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from controller.site.fields import Positive, Section
+from controller.site.fields import NonNegative, Positive, Section
 
 
 class DispatchSettings(Section):
@@ -15,6 +15,11 @@ class DispatchSettings(Section):
     )
     solver: Literal["daqp", "ecos"] = Field(
         "daqp", description="The QP's solver. ecos is a slow reference and needs that extra."
+    )
+    soc_weight: Annotated[NonNegative, Field(le=1000)] = Field(
+        5.0,
+        description="qp: how hard a group's SoCs are drawn together. A unit 10 % off its group "
+        "pays a tenth of this many times the group's cost per kWh.",
     )
     horizon_s: Positive = Field(
         30.0, description="qp: batteries hold still while supercapacitors can last this long."

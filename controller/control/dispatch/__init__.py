@@ -40,18 +40,18 @@ def make_dispatcher(
     supercaps = {place: unit for place, unit in members.items() if unit.is_supercapacitor}
     batteries = {place: unit for place, unit in members.items() if place not in supercaps}
     if not (batteries and supercaps):
-        return LeastCost(members, solving)
+        return LeastCost(members, solving, settings.soc_weight)
     split: Split
     if settings.method == "low-pass":
         split = LowPass(settings.filter_s, settings.recentre_s, period_s)
     else:
         rated_kw = sum(unit.power_kw for unit in supercaps.values())
         split = Horizon(settings.horizon_s, rated_kw, period_s, solving)
-    pools = _pool(batteries, solving), _pool(supercaps, solving)
-    return Hybrid(split, *pools, [*batteries, *supercaps], solving)
+    pools = [_pool(each, solving, settings.soc_weight) for each in (batteries, supercaps)]
+    return Hybrid(split, pools[0], pools[1], [*batteries, *supercaps], solving)
 
 
-def _pool(members: dict[int, UnitSettings], solving: Solving) -> Pool:
+def _pool(members: dict[int, UnitSettings], solving: Solving, soc_weight: float) -> Pool:
     if len(members) == 1:
         return SingleUnit(*next(iter(members.items())))
-    return LeastCost(members, solving)
+    return LeastCost(members, solving, soc_weight)

@@ -17,10 +17,9 @@ if TYPE_CHECKING:
 
 # What a kWh lost in conversion is worth, in the currency of the units' prices.
 LOSS_PRICE_PER_KWH = 0.05
-# What a unit's next kWh costs on top, as a multiple of its group's mean cost:
-RATE_COST = 2.0  # at the group's rated C-rate
-IMBALANCE_COST = 5.0  # per unit of SoC that it has already strayed from its group
-# The same per unit of SoC off a schedule, but in the dearest group's cost, to outweigh any wear.
+# What a unit's next kWh costs on top at its group's rated C-rate, in the group's mean cost.
+RATE_COST = 2.0
+# Per unit of SoC off a schedule, but in the dearest group's cost, to outweigh any wear.
 SCHEDULE_COST = 20.0
 # Keeps the curvature positive for a unit that is stated to be free and lossless.
 _LEAST_COST_PER_KWH = 1e-3
@@ -40,7 +39,9 @@ class LeastCost(Fleet):
     are per unit of the dearest group's.
     """
 
-    def __init__(self, members: dict[int, UnitSettings], solving: Solving) -> None:
+    def __init__(
+        self, members: dict[int, UnitSettings], solving: Solving, soc_weight: float
+    ) -> None:
         super().__init__(members)
         self._weigh(np.ones(len(members), dtype=bool))
         discharge = np.array([cost_per_kwh(unit, True) for unit in members.values()])
@@ -49,7 +50,7 @@ class LeastCost(Fleet):
         self._discharge_cost, self._charge_cost, group_cost = (
             cost / group_cost.max() for cost in (discharge, charge, group_cost)
         )
-        self._imbalance_cost = IMBALANCE_COST * group_cost
+        self._imbalance_cost = soc_weight * group_cost
         self._unscheduled = np.full(len(members), np.nan).tobytes()
         self._base_kw = float(self._rated_kw.mean())
         self._bases_kw, self._slivers = self._base_kw * self._ones, SLIVER * self._ones

@@ -45,8 +45,8 @@ def test_units_stated_to_be_free_and_lossless_still_share():
     assert site.share(80) == pytest.approx([40, 40])
 
 
-def spread_after_two_hours(units):
-    site = Site(units)
+def spread_after_two_hours(units, **settings):
+    site = Site(units, **settings)
     site.room.soc[0], site.room.soc[1] = 0.3, 0.7
     site.run(([60] * 150 + [-60] * 150) * 12)
     return site.room.soc[1] - site.room.soc[0]
@@ -55,6 +55,7 @@ def spread_after_two_hours(units):
 def test_soc_comes_together_within_a_group_but_not_between_groups():
     assert abs(spread_after_two_hours([unit(), unit()])) < 0.02
     assert spread_after_two_hours([unit(group="a"), unit(group="b")]) == pytest.approx(0.4)
+    assert spread_after_two_hours([unit(), unit()], soc_weight=0) == pytest.approx(0.4)
 
 
 def test_a_unit_that_is_out_does_not_make_its_group_look_full():
