@@ -5,7 +5,7 @@ Power is positive for discharge, and for import at the meter. Flags are 0 or 1.
 
 from typing import Literal
 
-Role = Literal["converter", "bms", "meter", "signal", "stop"]
+Role = Literal["converter", "bms", "meter", "signal", "stop", "inverter", "call"]
 
 _COMMON = {
     "maker": "Text.",
@@ -73,6 +73,21 @@ QUANTITIES: dict[Role, dict[str, str]] = {
         "valid": "Flag: the gateway hears the grid operator.",
     },
     "stop": {**_COMMON, "stop": "Flag: the emergency stop is pressed."},
+    "inverter": {
+        **_COMMON,
+        "power_kw": "Generated AC power.",
+        "available_kw": "What it would generate without a limit.",
+        "rated_kw": "Rated power; the reference of `setpoint_share`.",
+        "control_enabled": "Flag: keeping our limit.",
+        "setpoint_kw": "The limit.",
+        "setpoint_share": "The limit as a share of `rated_kw`, 0 to 1.",
+        "revert_s": "Time without a new limit after which it returns to full power.",
+    },
+    "call": {
+        **_COMMON,
+        "request_kw": "The reserve or balancing power asked for.",
+        "valid": "Flag: the gateway hears the grid operator.",
+    },
 }
 
 # A profile needs one quantity of each group.
@@ -82,6 +97,8 @@ REQUIRED: dict[Role, tuple[tuple[str, ...], ...]] = {
     "meter": (("power_kw",),),
     "signal": (("regulation",),),
     "stop": (("stop",),),
+    "inverter": (("power_kw",),),
+    "call": (("request_kw",),),
 }
 
 TEXTS = ("maker", "model", "firmware", "serial")

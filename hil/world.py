@@ -4,7 +4,6 @@ import math
 from array import array
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from controller.control.book import Fill, Order
@@ -13,10 +12,13 @@ from hil.devices.base import Emulated, Surroundings
 from hil.devices.bms import Bms
 from hil.devices.converter import Converter
 from hil.devices.sensors import Meter, SignalGateway, StopInput
+from hil.grid_operator import CallGateway, GridOperator
 from hil.market import Market
 from hil.plant.meter import PlantMeter
 from hil.plant.settings import UnitPhysics
 from hil.plant.unit import PlantUnit
+from hil.premises import Premises
+from hil.publisher import Publisher
 from hil.scenario.faults import Fault, victims
 from hil.scenario.loading import Setup
 from hil.scenario.schema import UnitStart
@@ -39,8 +41,10 @@ class World:
         self.market = Market(scenario.market, scenario.seed)
         self._setup = setup
         self._ticks = self._recorded_ticks = setup.traces.ticks
-        self._load_kw, self._generation_kw = _site_power_kw(setup)
-        self._net_load_kw = array("d", self._load_kw - self._generation_kw)
+        self.publisher: Publisher | None = None
+        self._operator = GridOperator(setup, self.market)
+        self._premises = Premises(setup, self.surroundings)
+        self._net_load_kw = self._premises.net_load_kw
         self._signal = array(
             "d", setup.traces.values.get("regulation", np.full(self._ticks, np.nan))
         )
@@ -80,35 +84,29 @@ class World:
         rows = np.array(self._rows).reshape(-1, 2 * len(self.converters) + 1)
         count, traces = len(rows), self._setup.traces.values
         storage_kw, has_grid = rows[:, :-1:2].sum(axis=1), rows[:, -1]
-        regulation = self._setup.site.services.regulation
-        request_kw = np.zeros(count)
-        if regulation is not None:
-            request_kw = traces["regulation"][:count] * regulation.capacity_kw
+        asked = self._operator.columns(count)
+        request_kw = asked.pop("request_kw")
         time_s = np.arange(count, dtype=np.float64) * self.period_s
         if contract := self.contract(count):
             request_kw += contract.request_kw(traces["frequency"][:count])
         base_kw = self.market.base_kw(self._setup.traces.start_utc_s + time_s)
+        net_load_kw = np.array(self._net_load_kw[:count]) + self._premises.curtailed_kw(count)
         columns = {
             "time_s": time_s,
             "request_kw": request_kw,
             "base_kw": base_kw,
             "response_kw": storage_kw - base_kw,
-            "grid_kw": np.array(self._net_load_kw[:count]) * has_grid - storage_kw,
+            "grid_kw": net_load_kw * has_grid - storage_kw,
         }
         for place, name in enumerate(self.converters):
             columns[f"{name}_kw"], columns[f"{name}_soc"] = (
                 rows[:, 2 * place],
                 rows[:, 2 * place + 1],
             )
-        for column, names, values in (
-            ("frequency_hz", ("frequency",), traces.get("frequency")),
-            ("load_kw", ("load",), self._load_kw),
-            ("generation_kw", ("pv", "wind"), self._generation_kw),
-            ("price", ("price",), traces.get("price")),
-        ):
-            if values is not None and any(name in traces for name in names):
-                columns[column] = values[:count]
-        return columns
+        for column, name in (("frequency_hz", "frequency"), ("price", "price")):
+            if name in traces:
+                columns[column] = traces[name][:count]
+        return columns | self._premises.columns(count) | asked
 
     def _build_devices(self) -> None:
         site, scenario = self._setup.site, self._setup.scenario
@@ -126,8 +124,12 @@ class World:
                 if converter.bms:
                     converter.bms.power_on()
         if "meter" in placed:
-            most_kw = 1.25 * (site.rated_kw + max(map(abs, self._net_load_kw)))
+            most_kw = 1.25 * (site.rated_kw + self._premises.most_kw)
             self.devices["meter"] = Meter(placed["meter"].profile, around, self._meter, most_kw)
+        self.devices |= self._premises.inverters
+        for name in ("reserve", "balancing"):
+            if name in placed:
+                self.devices[name] = CallGateway(placed[name].profile, around, self._operator, name)
         for name, kind in (("signal", SignalGateway), ("emergency_stop", StopInput)):
             if name in placed:
                 self.devices[name] = kind(placed[name].profile, around)
@@ -136,7 +138,10 @@ class World:
         duration_s = time_s - self.surroundings.time_s
         if duration_s <= _ROUNDING_S:
             return
-        grid_kw = self._net_load_kw[self.tick % self._ticks] if self._has_grid else 0.0
+        grid_kw = self._net_load_kw[self.tick % self._ticks]
+        for inverter in self._premises.inverters.values():
+            grid_kw += inverter.advance(duration_s)
+        grid_kw *= self._has_grid
         energy_kws = self._energy_kws
         for place, converter in enumerate(self.converters.values()):
             energy_kws[place] += converter.advance(duration_s)
@@ -156,6 +161,9 @@ class World:
 
     def _begin_tick(self) -> None:
         around, row = self.surroundings, self.tick % self._ticks
+        around.tick = self.tick
+        if self.publisher is not None and around.time_s + _ROUNDING_S >= self.publisher.next_s:
+            self.publisher.publish(around.time_s)
         signal = self._signal[row]
         around.signal = None if math.isnan(signal) else signal
         frequency_hz = self._frequency_hz[row]
@@ -178,13 +186,3 @@ class World:
         self._has_grid = not any(fault.kind == "grid-loss" for fault in self.active_faults)
         changes_s = [f.end_s for f in self.active_faults] + [f.at for f in faults if f.at > now_s]
         self._next_change_s = min(changes_s, default=math.inf)
-
-
-def _site_power_kw(setup: Setup) -> tuple[Array, Array]:
-    """Load and generation. The plant cannot have a gap, so the last value holds through one."""
-
-    def filled(name: str) -> Array:
-        values = setup.traces.values.get(name, np.zeros(setup.traces.ticks))
-        return np.asarray(pd.Series(values).ffill().bfill().fillna(0.0), dtype=np.float64)
-
-    return filled("load"), (filled("pv") + filled("wind")).astype(np.float64)

@@ -10,7 +10,7 @@ A second estimate assumes that the meter is reversed. Whichever has to move less
 
 from __future__ import annotations
 
-from math import ceil, inf
+from math import inf
 from typing import TYPE_CHECKING
 
 from controller.control.dispatch.room import clamp
@@ -36,10 +36,8 @@ _GRID_HZ = (45.0, 65.0)
 class Grid:
     def __init__(self, site: Site) -> None:
         settings = site.grid
-        lag_s = settings.meter_lag_s
-        if lag_s is None:
-            lag_s = max(2 * site.period_s, 1.0)
-        self._window = ceil(lag_s / site.period_s - 1e-9) + 1
+        lag_s = site.meter_lag_s
+        self._window = site.meter_lag_ticks + 1
         self._pulse_s = (self._window + 1) * site.period_s
         self._import_kw = inf if settings.import_limit_kw is None else settings.import_limit_kw
         self._export_kw = inf if settings.export_limit_kw is None else settings.export_limit_kw

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from controller.control.book import Fill, Order
 from controller.control.journal import Action, Event
 from controller.control.overrides import Command
+from controller.control.schedule.data import PlannerAnswer
 
 Values = dict[str, float | None]  # by quantity; None where the device gave no value
 NEVER_S = 1e9  # the age of a device that was never heard; finite, so that JSON can hold it
@@ -26,6 +27,7 @@ class Snapshot:
     readings: dict[str, Reading]  # by device name
     commands: tuple[Command, ...] = ()
     fills: tuple[Fill, ...] = ()
+    planned: PlannerAnswer | None = None
 
 
 @dataclass(slots=True)
@@ -42,3 +44,4 @@ class Decision:
     regulation_kw: float = 0.0  # what a signal of 1 asks for now
     regulating_kw: float = 0.0  # regulation's part of `request_kw`, after SoC control
     outside_kw: float | None = None  # a setpoint from outside, which replaces every service
+    limits_kw: tuple[float, ...] = ()  # in the order of the site's curtailable inverters

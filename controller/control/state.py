@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from controller.control.book import Commitment, Position
 from controller.control.overrides import Overrides
+from controller.control.schedule.data import ScheduleState
 from controller.control.services.frequency.state import FrequencyState
 from controller.control.snapshot import NEVER_S, Values
 from controller.wear.usage import Usage
@@ -112,6 +113,22 @@ class GridState:
 
 
 @dataclass(slots=True)
+class GenerationState:
+    inverters: dict[str, Hearing] = field(default_factory=dict)  # by plant, as are the others
+    available_kw: dict[str, float | None] = field(default_factory=dict)
+    limits_kw: dict[str, float] = field(default_factory=dict)
+    armed: list[str] = field(default_factory=list)
+    recent_kw: list[float] = field(default_factory=list)  # of all, over the meter's longest lag
+    load_kw: float | None = None
+
+
+@dataclass(slots=True)
+class CallState:
+    gateway: Hearing = field(default_factory=Hearing)
+    asked_kw: float | None = None
+
+
+@dataclass(slots=True)
 class Kept:
     """What lasts over a restart."""
 
@@ -139,3 +156,13 @@ class State:
     frequency: FrequencyState = field(default_factory=FrequencyState)
     position: Position = field(default_factory=Position)
     overrides: Overrides = field(default_factory=Overrides)
+    schedule: ScheduleState = field(default_factory=ScheduleState)
+    generation: GenerationState = field(default_factory=GenerationState)
+    calls: dict[str, CallState] = field(default_factory=dict)  # by service
+
+    def net_load_kw(self) -> float | None:
+        """Load less generation, while the meter can be trusted."""
+        grid = self.grid
+        if grid.load_kw is None or grid.suspected or "meter" in self.alarms:
+            return None
+        return grid.held_load_kw

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING
 from controller.control.book import review
 from controller.control.dispatch import Room, make_dispatcher
 from controller.control.dispatch.room import clamp
+from controller.control.generation import Generation
 from controller.control.grid import Grid
 from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
 from controller.control.overrides import obey
+from controller.control.schedule.follower import Follower
+from controller.control.services.calls import make_calls
 from controller.control.services.frequency.service import Frequency
 from controller.control.services.regulation import Regulation
 from controller.control.snapshot import Decision, Snapshot
@@ -44,10 +47,15 @@ class Controller:
         self._stale_s = site.stale_s
         frequency = site.services.frequency
         self._frequency = Frequency(site, frequency) if frequency else None
+        self._follower = Follower(site) if site.has_schedule else None
+        has_inverter = any(plant.inverter for plant in site.generation.values())
+        self._generation = Generation(site) if has_inverter else None
+        self._calls = make_calls(site)
         self._regulation = self._signal = None
         if regulation := site.services.regulation:
             self._regulation = Regulation(regulation, site.storage, site.period_s)
             self._regulation_kw = regulation.capacity_kw
+            self._standing_kw = 0.0 if regulation.bidding else regulation.capacity_kw
             self._signal = Listener("signal", _SIGNAL, site.stale_s) if regulation.signal else None
         self.solve_ns: int | None = None  # of the last step, if it solved
 
@@ -75,6 +83,8 @@ class Controller:
         if self._frequency is not None:
             self._frequency.observe(state, snapshot.utc_s, elapsed_s, journal)
         decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
+        if self._follower is not None:
+            self._follower.keep_up(state, snapshot, decision, journal)
         if state.kept.commitments:
             review(state, snapshot, decision.orders, journal)
         if signal is not None and self._regulation is not None:
@@ -88,6 +98,8 @@ class Controller:
         else:
             decision.setpoints_kw = self._wind_down(state, elapsed_s, journal)
             decision.status = state.status
+        if self._generation is not None:
+            self._generation.limit(state, self._room, decision, journal)
         return decision
 
     def _supervise(
@@ -102,6 +114,10 @@ class Controller:
         grid_lost = False
         if self._grid is not None:
             grid_lost = self._grid.observe(state.grid, snapshot, storage_kw, journal)
+        if self._generation is not None:
+            self._generation.observe(state, snapshot, journal)
+        for call in self._calls:
+            call.hear(state, snapshot, journal)
         self._status.update(state, snapshot, grid_lost, journal)
         if state.status in SITE_ACTIVE:
             for unit in self._units:
@@ -127,7 +143,7 @@ class Controller:
         return None
 
     def _capacity_kw(self, state: State) -> float:
-        return state.position.accepted_kw.get("regulation", self._regulation_kw)
+        return state.position.accepted_kw.get("regulation", self._standing_kw)
 
     def _take_offers(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
         """Fills the room. Returns the power that each unit needs for itself."""
@@ -151,9 +167,15 @@ class Controller:
         """Enters the request and the base into the decision. Returns the power to deliver."""
         overrides = state.overrides
         decision.base_kw = state.position.base_kw
+        absorbed_kw = 0.0
+        if self._follower is not None:
+            absorbed_kw = self._follower.follow(state, snapshot.utc_s, self._room, decision)
+        for call in self._calls:
+            call.ask(state, self._room, decision)
         if self._regulation is not None:
             if signal is not None:
-                signal *= decision.regulation_kw / self._regulation_kw
+                self._room.regulation_share = share = decision.regulation_kw / self._regulation_kw
+                signal = signal * share if share else None
             memory = state.regulation_memory
             decision.regulating_kw = self._regulation.request_kw(signal, self._room, memory)
             decision.request_kw += decision.regulating_kw
@@ -161,9 +183,9 @@ class Controller:
             decision.request_kw += self._frequency.request_kw(state, self._room, journal)
             self._frequency.trade(state, self._room, snapshot.utc_s, decision.orders)
         if overrides.active and (setpoint_kw := overrides.value("setpoint")) is not None:
-            decision.outside_kw = setpoint_kw
+            decision.outside_kw, self._room.supercap_kw = setpoint_kw, None
             return setpoint_kw
-        return decision.base_kw + decision.request_kw
+        return decision.base_kw + decision.request_kw + absorbed_kw
 
     def _share(
         self, state: State, total_kw: float, needs_kw: list[float], journal: Journal

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from controller.control.generation import curtailable_inverters
 from controller.control.journal import Event
 from controller.control.snapshot import NEVER_S, Decision, Reading
 from controller.site.installation import Installation
@@ -25,11 +26,14 @@ class Equipment:
         self._waiter = waiter
         self._writable = writable
         self.devices: dict[str, Device] = {}
+        limited_kw = self._inverters = curtailable_inverters(site)
         links: dict[str, Link] = {}
         for name, placed in installation.devices.items():
             settings = placed.settings
             options = DeviceOptions(
-                rated_kw=site.storage[placed.unit_name].power_kw if placed.unit_name else 0.0,
+                rated_kw=site.storage[placed.unit_name].power_kw
+                if placed.unit_name
+                else limited_kw.get(name, 0.0),
                 revert_s=site.revert_s,
                 flash_writes_per_day=settings.flash_writes_per_day,
                 parameters=settings.parameters,
@@ -66,6 +70,8 @@ class Equipment:
         now_s, actions = self._waiter.now_s(), decision.actions
         for name, setpoint_kw in zip(self._converters, decision.setpoints_kw, strict=True):
             self.devices[name].command(setpoint_kw, actions.get(name, ()), now_s)
+        for name, limit_kw in zip(self._inverters, decision.limits_kw, strict=True):
+            self.devices[name].command(limit_kw, actions.get(name, ()), now_s)
         for name in self._batteries:
             self.devices[name].command(None, actions.get(name, ()), now_s)
         return pump(self.links, self._waiter, until_s, lambda: self._is_done(Urgency.WRITE))

@@ -1,5 +1,6 @@
 """What exchanges data with the tick, besides the devices. None of it may make a real tick wait."""
 
+from pathlib import Path
 from typing import Protocol
 
 from controller.control.journal import Event
@@ -7,6 +8,8 @@ from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import State
 from controller.runtime.broker.feed import market_feed
 from controller.runtime.clock import Clock
+from controller.runtime.planner.desk import ProcessDesk
+from controller.runtime.planner.feed import PlannerFeed
 from controller.site.schema import Site
 
 
@@ -21,8 +24,10 @@ class Feed(Protocol):
     def close(self) -> None: ...
 
 
-def make_feeds(site: Site, clock: Clock, dry_run: bool) -> list[Feed]:
+def make_feeds(site: Site, history: Path, clock: Clock, dry_run: bool) -> list[Feed]:
     feeds: list[Feed] = []
     if not clock.is_bench:  # the bench is the market, and answers on the clock channel
         feeds.append(market_feed(site.market, dry_run))
+    if site.plans:
+        feeds.append(PlannerFeed(site, ProcessDesk(site, history, clock.is_real), clock.is_real))
     return feeds

@@ -36,7 +36,9 @@ def run_site(path: Path, installation: Installation, clock: Clock, *, dry_run: b
         closing(equipment),  # the last in, so that zero is the first thing done on the way out
         suppress(BenchGone),
     ):
-        feeds = [stack.enter_context(closing(feed)) for feed in make_feeds(site, clock, dry_run)]
+        feeds = [
+            stack.enter_context(closing(feed)) for feed in make_feeds(site, history, clock, dry_run)
+        ]
         operator = None
         if site.operator.is_on:
             operator = OperatorLink(path, installation, feeds, dry_run)

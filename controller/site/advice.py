@@ -5,6 +5,7 @@ from pathlib import Path
 
 from controller.site.frequency_advice import describe_frequency, frequency_warnings
 from controller.site.installation import Installation, SiteDevice, history_path
+from controller.site.schedule_advice import describe_schedule, schedule_warnings
 from controller.text import listing
 from firmware_bridge.ports import character_time_s
 from firmware_bridge.quantities import SETPOINTS
@@ -34,7 +35,8 @@ def describe(path: Path, installation: Installation) -> list[str]:
         )
     if frequency := site.services.frequency:
         lines += describe_frequency(site, frequency)
-    if not any(dict(site.services).values()):
+    lines += describe_schedule(site)
+    if not (any(dict(site.services).values()) or site.has_schedule):
         lines.append("No service is set: the units hold zero, except to keep a limit.")
     for word, limit_kw in (
         ("import", site.grid.import_limit_kw),
@@ -61,6 +63,7 @@ def warnings(installation: Installation) -> list[str]:
         )
     if frequency := site.services.frequency:
         found += frequency_warnings(installation, frequency)
+    found += schedule_warnings(site)
     for name in site.links:
         if (wire_s := wire_time_s(installation, name)) > 0.6 * site.deadline_s:
             found.append(
@@ -88,7 +91,7 @@ def wire_time_s(installation: Installation, name: str) -> float:
         profile = device.profile
         reader = Reader(profile, locate_points(profile, lay_out_models(profile)))
         sizes += [_READ_FRAME_BYTES + 2 * (b.end - b.start) for b in reader.live_blocks]
-        writes = (profile.role == "converter") + len(
+        writes = (profile.role in ("converter", "inverter")) + len(
             profile.actions.keys() & {"heartbeat", "refresh"}
         )
         sizes += [_WRITE_FRAME_BYTES] * writes

@@ -16,7 +16,10 @@ from firmware_bridge.profile import Profile
 from firmware_bridge.quantities import Role
 
 # A unit's name heads the column NAME_kw, beside these.
-_RESERVED_NAMES = ("request", "base", "response", "grid", "load", "generation")
+_RESERVED_NAMES = (
+    *("request", "base", "response", "grid", "load", "generation", "curtailed"),
+    *("regulation", "reserve", "reserve_call", "balancing"),
+)
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,18 @@ def _device_places(
         yield f"{name}.converter", key, name, "converter", required(key, unit.converter)
         if unit.bms:
             yield f"{name}.bms", ("storage", name, "bms"), name, "bms", unit.bms
+    for name, service in (
+        ("reserve", site.services.reserve),
+        ("balancing", site.services.balancing),
+    ):
+        if service and service.signal:
+            yield name, ("services", name, "signal"), None, "call", service.signal
+    for name, plant in site.generation.items():
+        key = ("generation", name, "inverter")
+        if plant.inverter and plant.rated_kw is None:
+            raise document.error((*key[:2], "rated_kw"), "An inverter needs its rating. Add it.")
+        if plant.inverter:
+            yield f"{name}.inverter", key, None, "inverter", plant.inverter
     if site.meter or site.grid.has_limit or site.services.frequency:
         yield "meter", ("meter",), None, "meter", required(("meter",), site.meter)
 

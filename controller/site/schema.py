@@ -1,7 +1,9 @@
 """The site file."""
 
 import math
+from datetime import datetime, timedelta
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
@@ -15,8 +17,11 @@ from controller.site.money import MoneySettings
 from controller.site.operator import OperatorSettings
 from controller.site.planner import PlannerSettings
 from controller.site.regulation import RegulationSettings
+from controller.site.schedule import ScheduleSettings
 from controller.site.storage import UnitSettings
 from controller.site.tariff import GenerationSettings, Power, TariffSettings
+
+_USUAL_PLANNER = PlannerSettings()
 
 
 class TickSettings(Section):
@@ -98,6 +103,7 @@ class Site(Section):
     generation: dict[str, GenerationSettings] = Field({}, description="Solar and wind, by name.")
     tariff: TariffSettings | None = Field(None, description="What energy and peaks cost.")
     planner: PlannerSettings | None = Field(None, description="The schedule above the tick.")
+    schedule: ScheduleSettings = Field(ScheduleSettings(), description="Using the plan live.")
     dispatch: DispatchSettings = Field(DispatchSettings(), description="Sharing among the units.")
     services: ServiceSettings = Field(ServiceSettings(), description="What the storage does.")
     market: MarketSettings = Field(MarketSettings(), description="How orders leave the site.")
@@ -128,12 +134,38 @@ class Site(Section):
         return max(self.market.order_ahead_s, 2 * self.period_s)
 
     @property
+    def meter_lag_s(self) -> float:
+        stated_s = self.grid.meter_lag_s
+        return max(2 * self.period_s, 1.0) if stated_s is None else stated_s
+
+    @property
+    def meter_lag_ticks(self) -> int:
+        return math.ceil(self.meter_lag_s / self.period_s - 1e-9)
+
+    @property
+    def planning(self) -> PlannerSettings:
+        return self.planner or _USUAL_PLANNER
+
+    @property
+    def plans(self) -> bool:
+        """Whether a running site has a planner."""
+        return self.tariff is not None and self.schedule.use_planner
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.plans or self.schedule.safe_rule != "idle"
+
+    @property
     def rated_kw(self) -> float:
         return sum(unit.power_kw for unit in self.storage.values())
 
     @property
     def usable_kwh(self) -> float:
         return sum(unit.usable_kwh for unit in self.storage.values())
+
+    def zone_offset_s(self, utc_s: float) -> float:
+        offset = datetime.fromtimestamp(utc_s, ZoneInfo(self.timezone)).utcoffset()
+        return (offset or timedelta()).total_seconds()
 
     def timeout_s(self, link: str) -> float:
         return (self.links[link].timeout_ms or max(50.0, self.deadline_s * 1e3 / 4)) / 1e3

@@ -12,6 +12,7 @@ class Surroundings:
     """What every device can sense."""
 
     time_s: float = 0.0
+    tick: int = 0
     frequency_hz: float | None = 50.0  # None in a gap of the trace
     signal: float | None = None  # None in a gap of the trace
 

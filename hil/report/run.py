@@ -8,6 +8,7 @@ from controller.report.plots import Span, Timeline
 from hil.report import run_plots, run_tables
 from hil.report.frequency import frequency_sections, frequency_tiles, order_tables
 from hil.report.money import money_blocks, money_tiles
+from hil.report.plan import plan_notices, plan_section, plan_tiles
 from hil.report.wear import wear_blocks
 from hil.results import wording
 from hil.results.recording import Recording
@@ -37,6 +38,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
                 *run_plots.grid(recording, timeline),
             ],
         ),
+        plan_section(recording, summary, timeline),
         Section("Injected faults", run_tables.faults(recording, timeline)),
         Section("Alarms and warnings", run_tables.events(troubles, timeline)),
         Section(
@@ -64,6 +66,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
         tiles=[
             *_score_tiles(summary),
             *frequency_tiles(summary),
+            *plan_tiles(summary),
             *_timing_tiles(summary),
             *_wear_tiles(summary),
             *money_tiles(summary),
@@ -99,7 +102,7 @@ def _subtitle(recording: Recording, timeline: Timeline) -> str:
 
 
 def _notices(recording: Recording, summary: Summary) -> list[str]:
-    notices = [wording.synthetic_notice(summary), _EMULATED]
+    notices = [wording.synthetic_notice(summary), *plan_notices(summary), _EMULATED]
     notices += [f"{trace.label}: {note}" for trace in recording.traces for note in trace.notes]
     return [notice for notice in dict.fromkeys(notices) if notice]
 

@@ -79,6 +79,7 @@ class Recording:
     orders: list[Commitment] = field(default_factory=list)  # as the market answered them
     prices: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by trace, one a tick
     upkeep: dict[str, Upkeep] = field(default_factory=dict)
+    plans: list[dict[str, Any]] | None = None  # the log of the planner, if there is one
 
     @property
     def ticks(self) -> int:

@@ -16,6 +16,7 @@ from controller.wear.throughput import equivalent_cycles, years_to_replacement
 from hil.results.expectations import evaluate
 from hil.results.frequency import frequency_summary
 from hil.results.money import money_figures
+from hil.results.plan import plan_figures, regulation_pair
 from hil.results.prequalification import prequalification_summary
 from hil.results.recording import Recording
 from hil.results.wear import wear_figures
@@ -62,6 +63,7 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
             "input_hashes": recording.input_hashes,
             "versions": _versions(),
         }
+        | plan_figures(recording)
         | recording.extra
     )
     results = summary["expectations"] = evaluate(expect, summary)
@@ -70,16 +72,9 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
 
 
 def _score(recording: Recording) -> dict[str, Any] | None:
-    capacity_kw, columns = recording.regulation_kw, recording.columns
-    if not capacity_kw:
+    if not recording.regulation_kw:
         return None
-    contract = recording.frequency
-    others_kw = contract.request_kw(columns["frequency_hz"]) if contract else 0.0
-    score = score_recording(
-        (columns["request_kw"] - others_kw) / capacity_kw,
-        (columns["response_kw"] - others_kw) / capacity_kw,
-        recording.period_s,
-    )
+    score = score_recording(*regulation_pair(recording), recording.period_s)
     return score.as_dict() if score else None
 
 

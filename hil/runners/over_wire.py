@@ -10,6 +10,7 @@ from typing import Any
 
 from controller.control.book import Order
 from controller.runtime.clock import Timing
+from controller.runtime.planner.desk import patience_s as planner_patience_s
 from hil.runners.process import ControllerGone, ControllerProcess, controller_process
 from hil.runners.run import Run
 from hil.wire.bench import emulated_site
@@ -51,10 +52,11 @@ class _Bench:
 
     async def watch(self, driving: asyncio.Task[None]) -> None:
         """Shows progress, and kills a controller that hangs."""
-        run = self._run
+        run, site = self._run, self._run.setup.site
+        longest_tick_s = site.period_s + planner_patience_s(site) * site.plans
         while not (await asyncio.wait([driving], timeout=_LOOK_S))[0]:
             run.on_progress(min(run.world.tick, run.setup.traces.ticks))
-            patience_s = _INTERRUPTED_HUNG_S if run.interrupted else _HUNG_S + run.world.period_s
+            patience_s = _INTERRUPTED_HUNG_S if run.interrupted else _HUNG_S + longest_tick_s
             if time.monotonic() - self._heard_s > patience_s:
                 self._controller.kill()
                 driving.cancel()

@@ -93,6 +93,7 @@ class Run:
             ending=ending if self.last_words is None else "controller died",
             last_words=self.last_words or "",
             orders=self.world.market.orders,
+            plans=self.world.publisher.plans if self.world.publisher else None,
         )
 
     def _safety(self, columns: dict[str, Array]) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from controller.site.schema import Site
 from controller.text import listing
 from hil.scenario.documents import read_scenario
 from hil.scenario.faults import check_fault
+from hil.scenario.feeds import with_traces_forecast
+from hil.scenario.regulation_prices import regulation_price_sources
 from hil.scenario.schema import Scenario
 from hil.scenario.traces import Traces, place_traces
 
@@ -53,6 +55,8 @@ def load_scenario(
     scenario = document.validate(Scenario)
     if scenario.site is None:
         raise document.error(("site",), "Name a site file, or a scenario under extends.")
+    given = scenario.traces | regulation_price_sources(scenario.traces)
+    document = with_traces_forecast(document, given)
     installation = resolve(document.section("site"))
     site = installation.site
     Controller(site)  # finds a solver that is not installed

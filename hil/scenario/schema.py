@@ -10,6 +10,7 @@ from controller.site.fields import FilePath, Fraction, Moment, Seconds, Section
 from hil.market import MarketBehaviour
 from hil.plant.settings import MeterPhysics, UnitPhysics
 from hil.results.expectations import Expectations
+from hil.scenario.calls import ReserveCall
 from hil.scenario.faults import Fault
 
 TraceName = Literal[
@@ -18,6 +19,10 @@ TraceName = Literal[
     "price",
     "regulation_price",
     "performance_price",
+    "reserve_price",
+    "frequency_price",
+    "balancing_price",
+    "balancing",
     "load",
     "pv",
     "wind",
@@ -37,6 +42,10 @@ class TraceSource(SeriesSource):
         None, alias="from", description="The moment of the recording to put at the run's start."
     )
     repeat: bool = Field(False, description="Start again when it ends.")
+    skip: Seconds = Field(
+        0.0, description="This much of its start is past, for forecasts to learn."
+    )
+    scale: float = Field(1.0, description="Multiplies a recording, or a generated price or power.")
 
     @model_validator(mode="before")
     @classmethod
@@ -85,11 +94,13 @@ class Scenario(Section):
     traces: dict[TraceName, TraceSource] = Field({}, description="The first is the main one.")
     begin: Moment | None = Field(None, description="Default: the main trace's start.")
     duration: Annotated[Seconds, Field(gt=0)] | None = Field(
-        None, description="Default: the whole main trace, or 2 h of a generated one."
+        None,
+        description="Default: the main trace. If generated, 2 h, or a day with a tariff.",
     )
     seed: Annotated[int, Field(ge=0)] = Field(0, description="Of all that is random.")
     start: dict[str, UnitStart] = Field({}, description="By unit name.")
     plant: PlantSettings = Field(PlantSettings(), description="How the plant really behaves.")
     market: MarketBehaviour = Field(MarketBehaviour(), description="The emulated market.")
+    reserve_calls: tuple[ReserveCall, ...] = Field((), description="Calls on the reserve.")
     faults: tuple[Fault, ...] = Field((), description="What goes wrong.")
     expect: Expectations = Field({}, description="Comparisons, by dotted key of the summary.")

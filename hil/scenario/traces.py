@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -17,8 +17,10 @@ from controller.site.document import Document
 from controller.site.schema import Site
 from hil import prequalification, synthetic
 from hil.results.recording import TraceInfo
+from hil.scenario import feeds
 from hil.scenario.regulation_prices import regulation_price_sources
 from hil.scenario.schema import Scenario, TraceName, TraceSource
+from hil.synthetic_days import DAILY
 
 _KINDS: dict[TraceName, Kind] = {
     "regulation": "regulation",
@@ -26,6 +28,10 @@ _KINDS: dict[TraceName, Kind] = {
     "price": "price",
     "regulation_price": "price",
     "performance_price": "price",
+    "reserve_price": "price",
+    "frequency_price": "price",
+    "balancing_price": "price",
+    "balancing": "power",
     "load": "power",
     "pv": "power",
     "wind": "power",
@@ -34,7 +40,7 @@ _GENERATORS = {
     "regulation": (synthetic.regulation_signal, synthetic.REGULATION_STEP_S),
     "frequency": (synthetic.frequency_deviation_hz, synthetic.FREQUENCY_STEP_S),
 }
-_GENERATED_S = 7200.0
+_GENERATED_S, _PLANNED_S = 7200.0, 86_400.0
 _UNDATED = datetime(2001, 1, 1)  # a Monday
 _MOST_TICKS = 40_000_000
 
@@ -46,6 +52,7 @@ class Traces:
     ticks: int
     values: dict[str, NDArray[np.float64]]  # one a tick; NaN in a gap
     infos: list[TraceInfo]
+    placed: dict[str, feeds.Placed]  # prices and powers, with their past and future
 
 
 def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
@@ -54,6 +61,7 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
         sources["regulation"] = TraceSource(synthetic=True)
     if site.services.frequency:
         sources.setdefault("frequency", TraceSource(synthetic=True))
+    sources |= dict.fromkeys(feeds.missing_traces(site, sources), TraceSource(synthetic=True))
     programme_hz = prequalification.asked_for(document, sources, site)
     zone = ZoneInfo(site.timezone)
     capacity_kw = site.services.regulation.capacity_kw if site.services.regulation else None
@@ -68,23 +76,33 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
         for name, source in sources.items()
         if source.is_recorded
     }
-    start = _start(scenario, sources, recorded, zone)
+    recorded = {name: feeds.scaled(each, sources[name].scale) for name, each in recorded.items()}
+    start = _start(scenario, sources, recorded, zone) or feeds.published_start(site)
     offsets_s = {
         name: _offset_s(sources[name], series, start, zone) for name, series in recorded.items()
     }
     programme_s = len(programme_hz) * site.period_s
-    duration_s = scenario.duration or programme_s or _whole_s(sources, recorded, offsets_s)
+    duration_s = scenario.duration or programme_s or _whole_s(site, sources, recorded, offsets_s)
     ticks = max(1, math.floor(duration_s / site.period_s + 1e-6))
     if ticks > _MOST_TICKS:
         raise InputError(f"The run has {ticks} ticks, and {_MOST_TICKS} is the limit. Shorten it.")
 
-    values, infos = {}, []
+    start_utc_s = (start or _UNDATED.replace(tzinfo=zone)).timestamp()
+    values = feeds.stated_powers_kw(site, sources, start_utc_s, ticks)
+    infos, placed = [], dict[str, feeds.Placed]()
     for name, source in sources.items():
         if name in recorded:
             series = _covering(document, name, source, recorded[name], offsets_s[name], duration_s)
             offset_s = offsets_s[name] % recorded[name].duration_s
             values[name] = series.resampled(site.period_s, offset_s, ticks)
             infos.append(TraceInfo(name, source.file.name, False, series.sha256, series.notes))
+            placed[name] = feeds.Placed(recorded[name], offset_s, source.repeat)
+        elif name in DAILY and not source.prequalification:
+            placed[name] = feeds.generated(
+                name, source, site, scenario.seed, start_utc_s, duration_s
+            )
+            values[name] = placed[name].on_ticks(site.period_s, ticks)
+            infos.append(TraceInfo(name, _label(source), True, None, ()))
         elif source.prequalification:
             values[name] = np.pad(programme_hz, (0, ticks), "edge")[:ticks]
             infos.append(TraceInfo(name, prequalification.NAME, True, None, ()))
@@ -94,10 +112,7 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
                 service = site.services.frequency
                 values[name] += service.rules.nominal_hz if service else scenario.plant.nominal_hz
             infos.append(TraceInfo(name, _label(source), True, None, ()))
-    start_utc_s = (start or _UNDATED.replace(tzinfo=zone)).timestamp()
-    return Traces(
-        start, start_utc_s, ticks, {str(name): trace for name, trace in values.items()}, infos
-    )
+    return Traces(start, start_utc_s, ticks, values, infos, placed)
 
 
 def _start(
@@ -110,8 +125,8 @@ def _start(
         return _in_utc(scenario.begin, zone)
     for name, series in recorded.items():
         if series.start is not None:
-            first = sources[name].first
-            return series.start if first is None else _in_utc(first, zone)
+            first, skipped = sources[name].first, timedelta(seconds=sources[name].skip)
+            return series.start + skipped if first is None else _in_utc(first, zone)
     return None
 
 
@@ -120,19 +135,20 @@ def _offset_s(source: TraceSource, series: Series, start: datetime | None, zone:
     if series.start is None:
         if source.first is not None:
             raise InputError(f"{source.file}: it has no dates, so remove `from`.")
-        return 0.0
+        return source.skip
     moment = start if source.first is None else _in_utc(source.first, zone)
     return 0.0 if moment is None else (moment - series.start).total_seconds()
 
 
 def _whole_s(
+    site: Site,
     sources: dict[TraceName, TraceSource],
     recorded: dict[TraceName, Series],
     offsets_s: dict[TraceName, float],
 ) -> float:
     main = next(iter(sources), None)
     if main is None or main not in recorded:
-        return _GENERATED_S
+        return _PLANNED_S if site.tariff else _GENERATED_S
     length_s = recorded[main].duration_s
     return length_s - offsets_s[main] % length_s
 

@@ -1,6 +1,7 @@
 """All of a scenario's links, and the site file that leads a controller to them."""
 
 import tempfile
+import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 import yaml
 from pydantic_core import to_jsonable_python
 
+from controller.planning.noticeboard import Noticeboard, noticeboard_path
 from controller.site.installation import Installation
 from firmware_bridge.profile import BUNDLED_PROFILES
+from hil.publisher import Publisher
 from hil.scenario.loading import Setup
 from hil.wire.paces import LockstepPace, RealPace
 from hil.wire.wire import Wire
@@ -35,6 +38,12 @@ async def emulated_site(
             wire = pace.wires[name] = Wire(name, setup, world, pace)
             stack.push_async_callback(wire.close)
             site["links"][name] |= await wire.open(ports / f"tty{index}")
+        if setup.site.plans:
+            board = Noticeboard(noticeboard_path(out / HISTORY_FILE))
+            # A controller that is started by hand follows the wall clock.
+            start_utc_s = time.time() if with_page else setup.traces.start_utc_s
+            world.publisher = Publisher(setup, board, start_utc_s)
+            stack.callback(world.publisher.close)
         pace.advance_to(0.0)
         yield _write_site_file(site, out)
 

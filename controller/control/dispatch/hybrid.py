@@ -60,6 +60,8 @@ class Hybrid(Dispatcher):
         fast_low_kw, fast_high_kw, _ = self._supercaps.span_kw(room)
         low_kw = clamp(request_kw - fast_high_kw, least_kw, most_kw)
         high_kw = clamp(request_kw - fast_low_kw, least_kw, most_kw)
+        if room.supercap_kw is not None:
+            return clamp(request_kw - room.supercap_kw, low_kw, high_kw)
         stored_kwh, usable_kwh = self._supercaps.energy_kwh(room)
         wanted_kw = self._split.battery_kw(
             request_kw, previous_kw, low_kw, high_kw, stored_kwh, usable_kwh, memory

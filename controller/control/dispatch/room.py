@@ -23,6 +23,8 @@ class Room:
     # AC energy that the units in service can still give, and take, within their SoC limits.
     discharge_kwh: float = 0.0
     charge_kwh: float = 0.0
+    supercap_kw: float | None = None  # their part of the request, where a schedule decides it
+    regulation_share: float = 1.0  # the award, as a share of the stated capacity
 
     def __post_init__(self) -> None:
         self.low_kw = array("d", [0.0] * self.count)

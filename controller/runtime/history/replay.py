@@ -69,7 +69,8 @@ def _checkpoint(database: sqlite3.Connection, run: int, number: int) -> State | 
 
 def _compare(decision: Decision, recorded: dict[str, Any], result: Replay) -> str:
     then_kw = [recorded["request_kw"], recorded["base_kw"], *recorded["setpoints_kw"]]
-    now_kw = [decision.request_kw, decision.base_kw, *decision.setpoints_kw]
+    then_kw += recorded.get("limits_kw", ())
+    now_kw = [decision.request_kw, decision.base_kw, *decision.setpoints_kw, *decision.limits_kw]
     difference_kw = max(abs(now - then) for now, then in zip(now_kw, then_kw, strict=True))
     result.largest_difference_kw = max(result.largest_difference_kw, difference_kw)
     actions = {device: list(actions) for device, actions in decision.actions.items()}

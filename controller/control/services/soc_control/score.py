@@ -30,20 +30,21 @@ class KeepScore:
         return []
 
     def request_kw(self, asked_kw: float, room: Room, memory: list[float]) -> float:
+        share = room.regulation_share
         give_kwh, take_kwh = (
             clamp(room.discharge_kwh, 0.0, math.inf),
             clamp(room.charge_kwh, 0.0, math.inf),
         )
-        reserve_kwh = clamp(RESERVE_SHARE * (give_kwh + take_kwh), 0.0, self._reserve_kwh)
+        reserve_kwh = clamp(RESERVE_SHARE * (give_kwh + take_kwh), 0.0, self._reserve_kwh * share)
         if give_kwh < reserve_kwh:
-            return self._near_empty_kw(asked_kw, give_kwh / reserve_kwh)
+            return self._near_empty_kw(asked_kw, give_kwh / reserve_kwh, share)
         if take_kwh < reserve_kwh:
-            return -self._near_empty_kw(-asked_kw, take_kwh / reserve_kwh)
+            return -self._near_empty_kw(-asked_kw, take_kwh / reserve_kwh, share)
         return asked_kw
 
-    def _near_empty_kw(self, asked_kw: float, left: float) -> float:
+    def _near_empty_kw(self, asked_kw: float, left: float, share: float) -> float:
         """`left` is the share of the reserve that remains. Near full is the mirror image."""
         # Under the square root a steady request fades linearly in time, like steady braking.
         eased_kw = asked_kw * math.sqrt(left) if asked_kw > 0 else asked_kw
-        lean_kw = LEAN * self._capacity_kw * max(1 - left / LEAN_SHARE, 0.0)
+        lean_kw = LEAN * self._capacity_kw * share * max(1 - left / LEAN_SHARE, 0.0)
         return clamp(eased_kw - lean_kw, -self._capacity_kw, self._capacity_kw)
