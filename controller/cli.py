@@ -6,9 +6,20 @@ from controller.commands.init import init
 from controller.commands.plan import plan
 from controller.commands.probe import probe
 from controller.commands.run import resume, run
-from controller.terminal import run_commands
+from controller.terminal import command_line, run_command_line
+
+APP = command_line(
+    "Runs a battery and supercapacitor site.",
+    init,
+    check,
+    probe,
+    plan,
+    run,
+    resume,
+    export,
+    replay,
+)
 
 
 def main() -> None:
-    about = "Runs a battery and supercapacitor site."
-    run_commands(about, init, check, probe, plan, run, resume, export, replay)
+    run_command_line(APP)

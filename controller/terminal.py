@@ -17,8 +17,7 @@ EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 
-def run_commands(about: str, *commands: Callable[..., None]) -> None:
-    """Runs the command line. Bad input ends in one message and exit code 2."""
+def command_line(about: str, *commands: Callable[..., None]) -> typer.Typer:
     app = typer.Typer(
         help=about,
         no_args_is_help=True,
@@ -28,6 +27,27 @@ def run_commands(about: str, *commands: Callable[..., None]) -> None:
     )
     for command in commands:
         app.command()(command)
+
+    @app.callback()
+    def options(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+        ] = False,
+    ) -> None: ...
+
+    return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print("gridbeat", metadata.version("gridbeat"))
+        raise typer.Exit
+
+
+def run_command_line(app: typer.Typer) -> None:
+    """Bad input ends in one message and exit code 2."""
     try:
         app()
     except InputError as error:

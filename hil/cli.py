@@ -1,6 +1,6 @@
 """The `gridbeat-hil` command."""
 
-from controller.terminal import run_commands
+from controller.terminal import command_line, run_command_line
 from hil.commands.examples import examples
 from hil.commands.inspect import inspect
 from hil.commands.profile import profile
@@ -8,7 +8,18 @@ from hil.commands.runs import run, serve, simulate
 from hil.commands.score import score
 from hil.commands.sweep import sweep
 
+APP = command_line(
+    "Stands in for a storage site, and judges its controller.",
+    run,
+    simulate,
+    serve,
+    sweep,
+    profile,
+    score,
+    inspect,
+    examples,
+)
+
 
 def main() -> None:
-    about = "Stands in for a storage site, and judges its controller."
-    run_commands(about, run, simulate, serve, sweep, profile, score, inspect, examples)
+    run_command_line(APP)

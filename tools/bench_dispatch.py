@@ -1,19 +1,18 @@
 """Measure the dispatch's quality against its baselines, and print the manual's table.
 
-    python tools/bench_dispatch.py [REGD.csv ...]
+    python -m tools.bench_dispatch [REGD.csv ...]
 
 Every figure comes from `gridbeat-hil simulate`. Without arguments the recordings are the two RegD
 days under $GRIDBEAT_DATA. The exit code is 1 if a target is missed.
 """
 
-import argparse
 import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from benchmarking import Figure, bench, print_table, regd_days
+from tools.benchmarking import Figure, bench, benchmark_parser, print_table, regd_days
 
 
 @cache
@@ -66,10 +65,12 @@ def battery(trace: Path, energy_kwh: float, control: str) -> Any:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Measure the dispatch against its baselines.")
+    parser = benchmark_parser("Measure the dispatch against its baselines.")
     parser.add_argument("traces", nargs="*", type=Path, help="RegD recordings")
-    traces = parser.parse_args().traces or regd_days()
-    return print_table({t.stem: [*fleet(t), *supercapacitor(t), *soc_control(t)] for t in traces})
+    options = parser.parse_args()
+    traces = options.traces or regd_days()
+    columns = {t.stem: [*fleet(t), *supercapacitor(t), *soc_control(t)] for t in traces}
+    return print_table(columns, "dispatch.md" if options.manual else None)
 
 
 if __name__ == "__main__":

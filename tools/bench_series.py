@@ -1,13 +1,12 @@
 """Time and memory of the series reader, as ratios within one run.
 
-    python tools/bench_series.py [--days 30] [--repeats 3]
+    python -m tools.bench_series [--days 30] [--repeats 3]
 
 It writes 1-s frequency in three layouts, and compares the reader with a plain pandas.read_csv that
 parses the dates. Then it compares the reader with itself on a tenth of the rows. It exits with 1
 if a ratio passes its limit.
 """
 
-import argparse
 import sys
 import tempfile
 import time
@@ -21,9 +20,8 @@ import pandas as pd
 
 from controller.series.reader import read_series
 from controller.series.source import SeriesSource
+from tools.benchmarking import Figure, benchmark_parser, print_table
 
-MAX_AGAINST_PANDAS = 2.0
-MAX_FOR_TEN_TIMES_THE_ROWS = 12.0
 LAYOUTS = ("utc", "local", "german")
 
 
@@ -71,7 +69,7 @@ def peak_bytes(job: Callable[[], None]) -> int:
     return peak
 
 
-def measure(folder: Path, layout: str, rows: int, repeats: int) -> bool:
+def measure(folder: Path, layout: str, rows: int, repeats: int) -> list[Figure]:
     whole, tenth = folder / "whole.csv", folder / "tenth.csv"
     write(whole, layout, rows)
     write(tenth, layout, rows // 10)
@@ -80,24 +78,24 @@ def measure(folder: Path, layout: str, rows: int, repeats: int) -> bool:
         [large, small, partial(with_pandas, whole, layout)], repeats
     )
     peak = peak_bytes(large)
-    growth = large_s / small_s, peak / peak_bytes(small)
-    print(
-        f"{layout:8}{large_s:9.2f}{pandas_s:10.2f}{large_s / pandas_s:7.2f}"
-        f"{growth[0]:11.1f}{growth[1]:13.1f}{peak / 1e6:9.0f}"
-    )
-    return large_s / pandas_s <= MAX_AGAINST_PANDAS and max(growth) <= MAX_FOR_TEN_TIMES_THE_ROWS
+    return [
+        Figure("Seconds", large_s, ".2f"),
+        Figure("… over `pandas.read_csv` with dates", large_s / pandas_s, ".2f", most=2),
+        Figure("… over a tenth of the rows", large_s / small_s, ".1f", most=12),
+        Figure("Peak MB", peak / 1e6, ".0f"),
+        Figure("… over a tenth of the rows", peak / peak_bytes(small), ".1f", most=12),
+    ]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Time and memory of the series reader.")
+    parser = benchmark_parser("Time and memory of the series reader.")
     parser.add_argument("--days", type=int, default=30)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    print("layout   reader s  pandas s  ratio  10x: time  10x: memory  peak MB")
     with tempfile.TemporaryDirectory() as folder:
         rows = options.days * 86400
-        passed = [measure(Path(folder), layout, rows, options.repeats) for layout in LAYOUTS]
-    return 0 if all(passed) else 1
+        columns = {each: measure(Path(folder), each, rows, options.repeats) for each in LAYOUTS}
+    return print_table(columns, "data-files.md" if options.manual else None)
 
 
 if __name__ == "__main__":

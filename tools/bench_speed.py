@@ -1,12 +1,11 @@
 """Measure the tick's speed, each figure as a ratio within this run, and print the manual's table.
 
-    python tools/bench_speed.py [--only PART ...] [REGD.csv ...]
+    python -m tools.bench_speed [--only PART ...] [REGD.csv ...]
 
 Without recordings it takes the two RegD days under $GRIDBEAT_DATA. It needs the extra `ecos`, a
 quiet machine and about 45 minutes. The exit code is 1 if a target is missed.
 """
 
-import argparse
 import csv
 import subprocess
 import sys
@@ -18,7 +17,6 @@ from pathlib import Path
 from statistics import median
 
 import yaml
-from benchmarking import Figure, bench, print_table, regd_days
 from pymodbus.client import ModbusTcpClient
 
 from controller.runtime.equipment import Equipment
@@ -28,6 +26,7 @@ from firmware_bridge.sunspec import locate_points
 from hil.profiling.measuring import measure
 from hil.runners.run import Run
 from hil.scenario.loading import load_scenario
+from tools.benchmarking import Figure, bench, benchmark_parser, print_table, regd_days
 
 TCP_ONLY = (
     "storage.battery.bms.link=lan",
@@ -199,16 +198,17 @@ def _bare_ticks_us(site_file: Path) -> list[float]:
 def main() -> int:
     by_day = {"solver": solver, "fleets": fleets}
     once = {"wire": wire, "deadlines": deadlines, "memory": memory}
-    parser = argparse.ArgumentParser(description="Measure the tick's speed against its baselines.")
+    parser = benchmark_parser("Measure the tick's speed against its baselines.")
     parser.add_argument("traces", nargs="*", type=Path, help="RegD recordings")
     parser.add_argument("--only", action="append", choices=[*by_day, *once])
     options = parser.parse_args()
-    chosen, missed = options.only or [*by_day, *once], 0
-    if parts := [part for name, part in by_day.items() if name in chosen]:
-        traces = options.traces or regd_days()
-        missed |= print_table({t.stem: [f for part in parts for f in part(t)] for t in traces})
-    if figures := [f for name, part in once.items() if name in chosen for f in part()]:
-        missed |= print_table({"Measured": figures})
+    page, missed = "speed.md" if options.manual else None, 0
+    for name in options.only or [*by_day, *once]:
+        if name in by_day:
+            columns = {t.stem: list(by_day[name](t)) for t in options.traces or regd_days()}
+        else:
+            columns = {"Measured": list(once[name]())}
+        missed |= print_table(columns, page, name)
     return missed
 
 

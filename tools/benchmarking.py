@@ -1,5 +1,6 @@
 """What the benchmarks share: running the bench, figures with targets, and the manual's table."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -9,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from tools.manual import DOCS, fill, markdown_table
 
 _REGD_DAYS = ("pjm_regd_2020-07-16.csv", "pjm_regd_2020-07-17.csv")
 
@@ -52,12 +55,22 @@ def regd_days() -> list[Path]:
     return [Path(folder, "data/regulation", day) for day in _REGD_DAYS]
 
 
-def print_table(columns: Mapping[str, Sequence[Figure]]) -> int:
-    """Returns the exit code: 1 if a target is missed."""
-    rows = [["Measure", "Target", *columns], ["---"] * (2 + len(columns))]
-    for figures in zip(*columns.values(), strict=True):
-        rows.append([figures[0].name, figures[0].target, *map(str, figures)])
-    for row in rows:
-        print("|", " | ".join(row), "|")
-    print()
+def benchmark_parser(description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--manual", action="store_true", help="write the figures into docs/")
+    return parser
+
+
+def print_table(
+    columns: Mapping[str, Sequence[Figure]], page: str | None = None, mark: str = "figures"
+) -> int:
+    """With a `page`, it goes into the manual as well. Returns 1 if a target is missed."""
+    rows = [
+        [figures[0].name, figures[0].target, *figures]
+        for figures in zip(*columns.values(), strict=True)
+    ]
+    table = markdown_table(["Measure", "Target", *columns], rows, text_columns=2)
+    print(table, end="\n\n", flush=True)
+    if page:
+        fill(DOCS / page, mark, table)
     return int(any(figure.missed for column in columns.values() for figure in column))

@@ -3,7 +3,7 @@
 Faults come in bursts, each followed by a minute for recovery and a spell in which service must be
 back. A unit that has latched, and said why, is excused.
 
-    python tools/fault_campaign.py --faults 1000 --seed 1
+    python -m tools.fault_campaign --faults 1000 --seed 1
 """
 
 import argparse

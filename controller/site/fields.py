@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from controller.text import nearest
 
@@ -127,17 +127,17 @@ def _fraction(given: Any) -> Any:
     return given
 
 
+def _written_as(form: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": ["number", "string"], "x-written-as": form})
+
+
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
-Fraction = Annotated[
-    float, Field(ge=0, le=1), BeforeValidator(_fraction, json_schema_input_type=float | str)
-]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_fraction), _written_as("fraction")]
 Efficiency = Annotated[
-    float, Field(gt=0, le=1), BeforeValidator(_fraction, json_schema_input_type=float | str)
+    float, Field(gt=0, le=1), BeforeValidator(_fraction), _written_as("fraction")
 ]
-Seconds = Annotated[
-    float, Field(ge=0), BeforeValidator(_seconds, json_schema_input_type=float | str)
-]
+Seconds = Annotated[float, Field(ge=0), BeforeValidator(_seconds), _written_as("duration")]
 FilePath = Annotated[Path, BeforeValidator(_path)]
 Moment = Annotated[datetime, BeforeValidator(parse_moment, json_schema_input_type=str)]
 ZoneName = Annotated[str, AfterValidator(check_zone_name)]
