@@ -2,7 +2,7 @@
 
     python tools/bench_planner.py [ENVIRONMENT]
 
-EMHASS is installed from PyPI into ENVIRONMENT, by default build/emhass, unless it is there.
+EMHASS is installed from PyPI into ENVIRONMENT, by default out/emhass, unless it is there.
 Times are CPU times on one thread: the median over plans that each start one step later.
 """
 
@@ -39,13 +39,15 @@ def feed(file: str, **settings: Any) -> dict[str, Any]:
 
 def site_of(planner: dict[str, Any], **sections: Any) -> Site:
     """A building with PV. Its recordings of 2019 are placed in the year of the prices."""
-    placed = {"timezone": "America/Los_Angeles", "starts": "2016-01-01T08:00Z"}
+    zone = "America/Los_Angeles"
+    load = feed("site/ucsd_load_student_services_2019.csv", starts="2016-02-09T10:15-08:00")
+    pv = feed("site/ucsd_pv_hopkins_parking_2019.csv", starts="2016-01-01T00:00-08:00")
     usual = {
         "version": 1,
         "storage": {"battery": _BATTERY},
         "grid": {"import_limit_kw": _GRID_LIMIT_KW, "export_limit_kw": _GRID_LIMIT_KW},
-        "load": feed("site/ucsd_load_student_services_2019.csv", **placed),
-        "generation": {"pv": feed("site/ucsd_pv_hopkins_parking_2019.csv", **placed)},
+        "load": load | {"timezone": zone},
+        "generation": {"pv": pv | {"timezone": zone}},
         "tariff": {"buy": feed(_PRICES, add_per_kwh=0.03), "sell": {"share_of_buy": 0.8}},
     }
     return Site.model_validate(usual | sections | {"planner": {"horizon": "48h"} | planner})
@@ -177,7 +179,7 @@ def emhass_python(folder: Path) -> Path:
 
 
 def main() -> int:
-    python = emhass_python(Path(sys.argv[1] if sys.argv[1:] else "build/emhass"))
+    python = emhass_python(Path(sys.argv[1] if sys.argv[1:] else "out/emhass"))
     in_memory = memory()  # first, as a child inherits the peak of its parent
     compared = {f"{s // 60}-min steps": against_emhass(python, s) for s in (3600, 1800, 900)}
     return print_table(compared) | print_table({"Measured": speed_and_scaling() + in_memory})

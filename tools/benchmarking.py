@@ -49,10 +49,14 @@ def bench(*arguments: object, site: Sequence[str] = ()) -> Any:
     return json.loads(done.stdout)
 
 
-def regd_days() -> list[Path]:
+def recordings() -> Path:
     if not (folder := os.environ.get("GRIDBEAT_DATA")):
-        sys.exit("Name RegD recordings, or set GRIDBEAT_DATA to the folder of recordings.")
-    return [Path(folder, "data/regulation", day) for day in _REGD_DAYS]
+        sys.exit("Set GRIDBEAT_DATA to the folder of recordings.")
+    return Path(folder, "data")
+
+
+def regd_days() -> list[Path]:
+    return [recordings() / "regulation" / day for day in _REGD_DAYS]
 
 
 def benchmark_parser(description: str) -> argparse.ArgumentParser:

@@ -10,6 +10,7 @@ from controller.site.fields import Fraction, NonNegative, Positive, Seconds, Sec
 from controller.site.tariff import Power, Price
 
 DAY_S = 86400
+FREQUENCY_ENERGY_SHARE = 0.04  # about that of continental FCR
 
 
 class Auction(Section):
@@ -72,7 +73,8 @@ class FrequencyBidding(Bidding):
     """A frequency product, paid by capacity."""
 
     energy_share: Annotated[float, Field(ge=0, le=0.5)] = Field(
-        0.04, description="kWh discharged, and as much charged, per kW bid and hour."
+        FREQUENCY_ENERGY_SHARE,
+        description="kWh discharged, and as much charged, per kW bid and hour.",
     )
 
 

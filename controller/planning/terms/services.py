@@ -4,12 +4,19 @@ from controller.planning.problem import Problem
 from controller.planning.terms.capacity import Capacity, Needs
 from controller.planning.terms.regulation import Regulation
 from controller.planning.terms.storage import Store
+from controller.site.bidding import FREQUENCY_ENERGY_SHARE
+from controller.site.frequency import FrequencySettings
 
 
 def add_capacities(problem: Problem, stores: list[Store]) -> list[Capacity]:
     services, terms = problem.site.services, list[Capacity]()
     if services.regulation:
         terms.append(Regulation(problem, stores, services.regulation))
+    if frequency := services.frequency:
+        needs = _frequency_needs(frequency)
+        terms.append(
+            Capacity(problem, stores, "frequency", frequency.capacity_kw, frequency.bidding, needs)
+        )
     if reserve := services.reserve:
         needs = Needs(discharge=1.0, charge=0.0, give_h=reserve.endurance / 3600, take_h=0.0)
         terms.append(
@@ -18,3 +25,16 @@ def add_capacities(problem: Problem, stores: list[Store]) -> list[Capacity]:
     for term in terms:
         term.close()
     return terms
+
+
+def _frequency_needs(frequency: FrequencySettings) -> Needs:
+    """The energy that the product asks of a site, shared between the directions of its curve."""
+    rules, bidding = frequency.rules, frequency.bidding
+    per_share_h = rules.least_energy_h / (rules.most_discharge + rules.most_charge)
+    return Needs(
+        discharge=rules.discharge_headroom,
+        charge=rules.charge_headroom,
+        give_h=per_share_h * rules.most_discharge,
+        take_h=per_share_h * rules.most_charge,
+        swing=bidding.energy_share if bidding else FREQUENCY_ENERGY_SHARE,
+    )
