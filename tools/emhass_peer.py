@@ -17,7 +17,7 @@ from emhass.optimization import Optimization
 
 
 def optimiser(task: dict[str, Any], gap: float) -> Optimization:
-    """EMHASS counts in W and Wh, and limits a battery's power on its DC side."""
+    """EMHASS counts in W and Wh, and limits a battery's discharge on its DC side."""
     battery = task["battery"]
     settings = json.loads((files("emhass") / "data/config_defaults.json").read_text())
     settings = {k: [] if "deferrable" in k and type(v) is list else v for k, v in settings.items()}
@@ -32,7 +32,7 @@ def optimiser(task: dict[str, Any], gap: float) -> Optimization:
         "set_nodischarge_to_grid": False,
         "maximum_power_from_grid": task["grid_limit_kw"] * 1e3,
         "maximum_power_to_grid": task["grid_limit_kw"] * 1e3,
-        "battery_charge_power_max": battery["power_kw"] * 1e3 * battery["charge_efficiency"],
+        "battery_charge_power_max": battery["power_kw"] * 1e3,
         "battery_discharge_power_max": battery["power_kw"] * 1e3 / battery["discharge_efficiency"],
         "battery_charge_efficiency": battery["charge_efficiency"],
         "battery_discharge_efficiency": battery["discharge_efficiency"],

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from controller.planning.case import Case
 from controller.planning.forecasts.outlook import Feeds
-from controller.planning.plan import Plan, PlanError, Request
+from controller.planning.plan import Plan, PlanError, Request, UnitState
 from controller.planning.problem import Problem
 from controller.planning.schedule import Schedule
 from controller.planning.swings import Swings
@@ -17,6 +17,7 @@ from controller.site.planning import scheduled_units
 from controller.site.schema import Site
 
 _KEPT_PROBLEMS = 4
+_DRIFT = 0.002  # of SoC
 
 
 class Planner:
@@ -37,22 +38,27 @@ class Planner:
         self._schedules: dict[object, Schedule] = {}
 
     def plan(self, request: Request) -> Plan:
-        case = Case(request, self._feeds.outlook(request), self._swings)
+        outlook = self._feeds.outlook(request)
         started_s = time.perf_counter()
-        units = self._units_in_service(request)
+        request = replace(request, units=self._states(request))
+        case, states = Case(request, outlook, self._swings), request.units
+        units = tuple(name for name in self._swings if name in states and states[name].in_service)
         for name in units:
-            self._swings[name].move_to(
-                request.units[name].soc * self._site.storage[name].energy_kwh
-            )
+            self._swings[name].move_to(states[name].soc * self._site.storage[name].energy_kwh)
         plan = self._solved(case, units).read()
         return replace(plan, solve_ms=(time.perf_counter() - started_s) * 1e3)
 
-    def _units_in_service(self, request: Request) -> tuple[str, ...]:
-        for name, state in request.units.items():
+    def _states(self, request: Request) -> dict[str, UnitState]:
+        """A unit that rests on a limit drifts just beyond it, which is no reason to trade."""
+        states = {}
+        for name, unit in self._site.storage.items():
+            if (state := request.units.get(name)) is None:
+                continue
             if not math.isfinite(state.soc + state.cycles_today):
                 raise PlanError(f"The state of {name} is not a number.")
-        states = request.units
-        return tuple(name for name in self._swings if name in states and states[name].in_service)
+            soc = min(max(state.soc, unit.soc_min), unit.soc_max)
+            states[name] = replace(state, soc=soc) if abs(soc - state.soc) <= _DRIFT else state
+        return states
 
     def _solved(self, case: Case, units: tuple[str, ...]) -> Schedule:
         """First without integers. Only the rules that this breaks get them."""

@@ -135,6 +135,7 @@ class Problem:
                     time_limit=time_limit_s,
                     mip_rel_gap=_RELATIVE_GAP,
                     threads=1,
+                    presolve="on" if self.exact else "off",  # it slows a problem without integers
                 )
         except (cp.SolverError, ValueError) as error:
             raise PlanError(f"The solver failed: {error}") from None

@@ -1,6 +1,7 @@
 """Power held for a service, fixed or bid: what regulation, frequency and reserve have in common."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -16,14 +17,21 @@ from controller.site.bidding import Bidding
 from controller.site.planning import price_feed
 
 
+class Reserve(NamedTuple):
+    """Energy kept for a kW of a service, and the share of its price that this earns."""
+
+    give_h: float
+    take_h: float
+    score: float = 1.0
+
+
 @dataclass(frozen=True)
 class Needs:
     """What a kW of a service takes of a unit."""
 
     discharge: float
     charge: float
-    give_h: float
-    take_h: float
+    reserves: tuple[Reserve, ...]  # a plan may mix them
     swing: float = 0.0  # its mean discharge, and as much charge
 
 
@@ -39,33 +47,30 @@ class Capacity:
     ) -> None:
         self._problem, self.name, self._most_kw, self._bidding = problem, name, most_kw, bidding
         self._offers = Offers(name, bidding, (price_feed(name),)) if bidding else None
-        self.shares_kw = [cp.Variable(problem.steps, nonneg=True) for _ in stores]
-        self.held_kw = sum(self.shares_kw, cp.Constant(np.zeros(problem.steps)))
-        self.paid_kw = self.held_kw
-        self._owed_kw = problem.given(self._committed_kw)
+        self.held_kw = self._paid_kw = self._bare_kw = cp.Constant(np.zeros(problem.steps))
+        for store in stores:
+            self._add_share(store, needs)
+        owed_kw = problem.given(self._committed_kw)
         self._offer_kw: Expression = self._offer() if bidding else 0.0
         short_kw = problem.slack(Rank.COMMITMENT, f"{name} falls short of its commitment")
+        bare_kw = problem.slack(Rank.MARGIN, self._words_for_no_energy())
         problem.require(
-            self.held_kw + short_kw == self._owed_kw + self._offer_kw, short_kw <= self._owed_kw
+            self.held_kw + short_kw == owed_kw + self._offer_kw,
+            bare_kw == self._bare_kw,
+            short_kw + bare_kw <= owed_kw,  # a commitment stands without energy; a new bid does not
         )
-        self.backed_kw = self._backed_kw()
-        for store, share_kw, backed_kw in zip(stores, self.shares_kw, self.backed_kw, strict=True):
-            self._claim(store, share_kw, backed_kw, needs)
+        if bidding:
+            problem.pay(self.per_mwh, -self._paid_kw)
 
     def per_mwh(self, case: Case) -> Floats:
         return case.outlook.paths[price_feed(self.name)]
-
-    def close(self) -> None:
-        if self._bidding:
-            self._problem.pay(self.per_mwh, -self.paid_kw)
 
     def income(self) -> float | None:
         case = self._problem.case
         if self._bidding is None:
             return None
-        return (
-            float(case.outlook.expected(self.per_mwh(case)) * case.hours @ self.paid_kw.value) / 1e3
-        )
+        paid_mwh = case.hours * self._paid_kw.value / 1e3
+        return float(case.outlook.expected(self.per_mwh(case)) @ paid_mwh)
 
     def bids(self) -> list[Bid]:
         if self._offers is None:
@@ -98,32 +103,27 @@ class Capacity:
             problem.require(offer_kw == unit_kw * cp.Variable(problem.steps, integer=True))
         return offer_kw
 
-    def _backed_kw(self) -> list[Expression]:
-        """The shares that have their energy. A commitment stands without; a new bid does not."""
-        problem = self._problem
-        backed_kw = [cp.Variable(problem.steps, nonneg=True) for _ in self.shares_kw]
-        bare_kw = problem.slack(Rank.MARGIN, self._words_for_no_energy())
-        problem.require(
-            *(backed <= share for backed, share in zip(backed_kw, self.shares_kw, strict=True)),
-            sum(backed_kw) + bare_kw == self.held_kw,
-            bare_kw <= self._owed_kw,
-        )
-        return backed_kw
-
     def _words_for_no_energy(self) -> str:
         return f"{self.name} exceeds what the stored energy can sustain"
 
-    def _claim(
-        self, store: Store, share_kw: Expression, backed_kw: Expression, needs: Needs
-    ) -> None:
-        claims = store.claims
-        for claimed, need, power_kw in (
-            (claims.discharge_kw, needs.discharge, share_kw),
-            (claims.charge_kw, needs.charge, share_kw),
-            (claims.give_kwh, needs.give_h, backed_kw),
-            (claims.take_kwh, needs.take_h, backed_kw),
+    def _add_share(self, store: Store, needs: Needs) -> None:
+        """A part for each reserve, and a bare part, which has no energy and is not counted on."""
+        problem, claims = self._problem, store.claims
+        give_h, take_h, scores = np.array(needs.reserves).T
+        parts_kw = cp.Variable((len(scores), problem.steps), nonneg=True)
+        bare_kw, backed_kw = cp.Variable(problem.steps, nonneg=True), cp.sum(parts_kw, axis=0)
+        self.held_kw += backed_kw + bare_kw
+        self._paid_kw += scores @ parts_kw
+        self._bare_kw += bare_kw
+        if len(scores) > 1:
+            problem.nudge((1 - scores) @ parts_kw)
+        for claimed, is_needed, claim in (
+            (claims.discharge_kw, needs.discharge, needs.discharge * (backed_kw + bare_kw)),
+            (claims.charge_kw, needs.charge, needs.charge * (backed_kw + bare_kw)),
+            (claims.give_kwh, give_h.any(), give_h @ parts_kw),
+            (claims.take_kwh, take_h.any(), take_h @ parts_kw),
             # Without energy a service gives way in the tick, so it cannot empty the store.
-            (claims.swing_kw, needs.swing, backed_kw),
+            (claims.swing_kw, needs.swing, needs.swing * backed_kw),
         ):
-            if need:
-                claimed.append(need * power_kw)
+            if is_needed:
+                claimed.append(claim)

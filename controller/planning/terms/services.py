@@ -1,7 +1,7 @@
 """The site's capacity services as terms. A new one states its needs here."""
 
 from controller.planning.problem import Problem
-from controller.planning.terms.capacity import Capacity, Needs
+from controller.planning.terms.capacity import Capacity, Needs, Reserve
 from controller.planning.terms.regulation import Regulation
 from controller.planning.terms.storage import Store
 from controller.site.bidding import FREQUENCY_ENERGY_SHARE
@@ -18,12 +18,10 @@ def add_capacities(problem: Problem, stores: list[Store]) -> list[Capacity]:
             Capacity(problem, stores, "frequency", frequency.capacity_kw, frequency.bidding, needs)
         )
     if reserve := services.reserve:
-        needs = Needs(discharge=1.0, charge=0.0, give_h=reserve.endurance / 3600, take_h=0.0)
+        needs = Needs(discharge=1.0, charge=0.0, reserves=(Reserve(reserve.endurance / 3600, 0),))
         terms.append(
             Capacity(problem, stores, "reserve", reserve.capacity_kw, reserve.bidding, needs)
         )
-    for term in terms:
-        term.close()
     return terms
 
 
@@ -34,7 +32,6 @@ def _frequency_needs(frequency: FrequencySettings) -> Needs:
     return Needs(
         discharge=rules.discharge_headroom,
         charge=rules.charge_headroom,
-        give_h=per_share_h * rules.most_discharge,
-        take_h=per_share_h * rules.most_charge,
+        reserves=(Reserve(per_share_h * rules.most_discharge, per_share_h * rules.most_charge),),
         swing=bidding.energy_share if bidding else FREQUENCY_ENERGY_SHARE,
     )

@@ -210,3 +210,9 @@ def test_the_plan_scales_from_watts_to_gigawatts(scale):
     plan = plan_of(site, [-100, -100, 100, 10], soc=1.0)
 
     assert np.array(plan.base_kw) / scale == approx([72, -100, 72, -100])
+
+
+def test_a_unit_that_has_drifted_just_beyond_its_limit_counts_as_on_it():
+    plan = plan_of(site_of(1, {"soc_min": 0.2}, {"end_soc": "free"}), [900], soc=0.1995)
+
+    assert (plan.base_kw, plan.shortfalls) == ([0], [])
