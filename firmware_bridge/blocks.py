@@ -1,6 +1,6 @@
 """Reading neighbouring points in one request, and working around registers that are absent."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from firmware_bridge.codec import Codec, decode_exponent
 from firmware_bridge.errors import Refused
@@ -18,10 +18,16 @@ class Block:
         self._spans = sorted({span for point in points.values() for span in _spans_of(point)})
         self.start, self.end = _cover(self._spans)
         self._data = bytearray(2 * (self.end - self.start))
-        self._fields = [
-            (name, Codec(point), self._offset(point.address), point.scale_factor)
+        self._numbers = [
+            (name, Codec(point), point.address, self._offset(point.address), point.scale_factor)
             for name, point in points.items()
+            if point.type != "string"
         ]
+        self._texts = [Codec(point) for point in points.values() if point.type == "string"]
+        factors = {p.scale_factor for p in points.values() if p.scale_factor is not None}
+        self._scale_factors = [(address, self._offset(address)) for address in factors]
+        self._decoded = b""  # most blocks do not change from tick to tick
+        self._values: list[tuple[str, float | None]] = []
         self._parts = [self._part(self._spans)]
         self._absent: set[int] = set()
         self.exponents: dict[int, int | None] = {}
@@ -53,32 +59,34 @@ class Block:
                 answered.append(part)
         self._parts, self._absent = answered, absent
 
-    def values(self) -> Iterable[tuple[str, float | None]]:
+    def values(self) -> list[tuple[str, float | None]]:
         """Each point's value by name, after a read."""
-        data, absent = self._data, self._absent
-        exponents, earlier = {}, self.exponents
-        for name, codec, offset, scale_factor in self._fields:
-            exponent: int | None = 0
-            if scale_factor is not None:
-                exponent = exponents[scale_factor] = (
-                    None
-                    if scale_factor in absent
-                    else decode_exponent(data, self._offset(scale_factor))
-                )
-                # Read apart, a value and a scale factor that has just changed may not match.
-                if len(self._parts) > 1 and earlier.get(scale_factor, exponent) != exponent:
-                    exponent = None
-            if exponent is None or (absent and codec.point.address in absent):
-                yield name, None
-            elif codec.point.type != "string":
-                yield name, codec.decode(data, offset, exponent)
-        self.exponents = exponents
+        data, absent, is_split = self._data, self._absent, len(self._parts) > 1
+        if data == self._decoded and not (absent or is_split):
+            return self._values
+        earlier = self.exponents
+        self.exponents = {
+            address: None if address in absent else decode_exponent(data, offset)
+            for address, offset in self._scale_factors
+        }
+        usable: dict[int | None, int | None] = {None: 0}
+        for address, exponent in self.exponents.items():
+            # Read apart, a value and a scale factor that has just changed may not match.
+            has_changed = is_split and earlier.get(address, exponent) != exponent
+            usable[address] = None if has_changed else exponent
+        self._values = [
+            (name, None)
+            if (exponent := usable[scale_factor]) is None or address in absent
+            else (name, codec.decode(data, offset, exponent))
+            for name, codec, address, offset, scale_factor in self._numbers
+        ]
+        self._decoded = b"" if absent or is_split else bytes(data)
+        return self._values
 
     def texts(self) -> dict[str, str]:
         return {
-            codec.point.quantity: codec.decode_text(self._data, offset)
-            for _, codec, offset, _ in self._fields
-            if codec.point.type == "string"
+            codec.point.quantity: codec.decode_text(self._data, self._offset(codec.point.address))
+            for codec in self._texts
         }
 
     def _offset(self, address: int) -> int:

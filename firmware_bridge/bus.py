@@ -30,17 +30,22 @@ class RealWaiter:
         return time.monotonic()
 
     def wait(self, links: Sequence[Link], until_s: float) -> Sequence[Link]:
-        opening = [link for link in links if link.opening]
-        listening = [link for link in links if not link.opening and link.fileno() >= 0]
+        opening, listening = [], {}
+        for link in links:
+            if link.opening:
+                opening.append(link)
+            elif (descriptor := link.fileno()) >= 0:
+                listening[descriptor] = link
         timeout_s = max(0.0, until_s - time.monotonic())
         if timeout_s > _LONG_WAIT_S:
             timeout_s *= 0.99  # Linux lets select overrun by 0.1 %; the caller waits out the rest
-        watched: list[Link | int] = [*listening, *self.wakers]
-        ready = select.select(watched, opening, (), timeout_s)[0]
-        for waker in self.wakers:
-            if waker in ready:
-                os.read(waker, 4096)
-        return [link for link in listening if link in ready]
+        ready = []
+        for descriptor in select.select([*listening, *self.wakers], opening, (), timeout_s)[0]:
+            if descriptor in listening:
+                ready.append(listening[descriptor])
+            else:
+                os.read(descriptor, 4096)
+        return ready
 
 
 def pump(links: Sequence[Link], waiter: Waiter, until_s: float, done: Callable[[], bool]) -> bool:

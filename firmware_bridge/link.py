@@ -29,6 +29,9 @@ class Urgency(IntEnum):
     BACKGROUND = 2  # a device that failed last time must not hold up the others
 
 
+_BACKGROUND = Urgency.BACKGROUND  # an enum's member is slow to look up
+
+
 class Talker(Protocol):
     """A device, as its link sees it."""
 
@@ -129,9 +132,11 @@ class Link:
         for talker in self.talkers:
             if talker.request is None:
                 continue
-            if talker.urgency is Urgency.BACKGROUND and now_s > self.background_until_s:
+            if now_s > self.background_until_s and talker.urgency is _BACKGROUND:
                 continue
-            free_s = max(self._free_s, self._quiet_until_s.get(talker.unit, now_s))
+            free_s = self._free_s
+            if self._quiet_until_s:
+                free_s = max(free_s, self._quiet_until_s.get(talker.unit, now_s))
             if free_s > now_s:
                 due_s = min(due_s, free_s)
             elif chosen is None or talker.urgency < chosen.urgency:
