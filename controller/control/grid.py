@@ -30,6 +30,7 @@ _PULSE = 0.05
 _WEAK, _STRONG, _SUSPICIOUS, _CERTAIN = 1.0, 4.0, 3.5, 11.0
 _NOISE_DECAY = 0.95
 _PULSE_PAUSE_S = 10.0
+_IMPLAUSIBLE_KW = 1e6  # below a full 32-bit register of watts, which means no value
 _GRID_HZ = (45.0, 65.0)
 
 
@@ -45,7 +46,8 @@ class Grid:
         self._noise_kw = _LEAST_NOISE * site.rated_kw
         self._pulse_kw = _PULSE * site.rated_kw
         self._stale_s = site.stale_s
-        self._meter = Listener("meter", (Essential("power_kw", -inf, inf),), site.stale_s + lag_s)
+        power = Essential("power_kw", -_IMPLAUSIBLE_KW, _IMPLAUSIBLE_KW)
+        self._meter = Listener("meter", (power,), site.stale_s + lag_s)
 
     def observe(
         self, state: GridState, snapshot: Snapshot, storage_kw: float, journal: Journal

@@ -1,0 +1,91 @@
+"""Seeded random sites, whose devices tell the truth, fall silent and talk nonsense in turn."""
+
+import math
+import random
+
+import pytest
+
+from controller.control.snapshot import Reading, Snapshot
+from controller.control.step import Controller
+from controller.site.schema import Site
+
+NONSENSE = [None, -1e9, -1.0, 0.0, 1e9, math.inf, -math.inf, math.nan]
+DEVICE = {"link": "lan", "profile": "any"}
+
+
+def random_site(rng):
+    storage = {
+        f"unit{number}": {
+            "kind": rng.choice(["lithium", "flow", "supercapacitor"]),
+            "power_kw": rng.uniform(10, 1000),
+            "energy_kwh": rng.uniform(5, 1000),
+            "ramp_kw_per_s": rng.choice([None, 20]),
+            "converter": DEVICE,
+            "bms": DEVICE,
+        }
+        for number in range(rng.randint(1, 4))
+    }
+    return Site(
+        version=1,
+        storage=storage,
+        meter=DEVICE,
+        grid={"import_limit_kw": rng.choice([None, 300])},
+        dispatch={"method": rng.choice(["qp", "qp", "participation", "master-slave", "low-pass"])},
+        services={"regulation": {"capacity_kw": 2000, "signal": DEVICE}},
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_setpoint_exceeds_a_rating_or_a_limit_that_a_device_has_just_stated(seed):
+    rng = random.Random(seed)
+    site = random_site(rng)
+    controller = Controller(site)
+    state, powers_kw, moved = controller.start(), [0.0] * len(site.storage), False
+    for tick in range(300):
+        values = {
+            "signal": {"regulation": rng.uniform(-1, 1), "valid": 1.0},
+            "meter": {"power_kw": 100 - sum(powers_kw), "frequency_hz": 50.0},
+        }
+        for (name, unit), power_kw in zip(site.storage.items(), powers_kw, strict=True):
+            most_kw = 1.5 * unit.power_kw
+            values[f"{name}.converter"] = {
+                "power_kw": power_kw,
+                "limit_kw": rng.uniform(0, most_kw),
+            }
+            values[f"{name}.bms"] = {"soc": 0.5} | {
+                f"{way}_limit_kw": rng.uniform(0, most_kw) for way in ("charge", "discharge")
+            }
+        readings = {name: Reading(each | {"heartbeat": tick}) for name, each in values.items()}
+        victim = rng.choice(list(values)) if rng.random() < 0.3 else None
+        if victim and rng.random() < 0.3:
+            readings[victim] = Reading({}, 2.0, "no reply")
+        elif victim:
+            readings[victim].values[rng.choice(list(values[victim]))] = rng.choice(NONSENSE)
+
+        powers_kw = controller.step(state, Snapshot(2.0 * tick, 2.0 * tick, readings)).setpoints_kw
+
+        moved = moved or any(powers_kw)
+        for (name, unit), power_kw in zip(site.storage.items(), powers_kw, strict=True):
+            assert abs(power_kw) <= unit.power_kw
+            if victim != f"{name}.converter":
+                assert abs(power_kw) <= values[f"{name}.converter"]["limit_kw"]
+            if victim != f"{name}.bms":
+                bms = values[f"{name}.bms"]
+                assert -bms["charge_limit_kw"] <= power_kw <= bms["discharge_limit_kw"]
+    assert moved
+
+
+def test_a_meter_whose_register_is_full_forces_no_power():
+    unit = {"kind": "lithium", "power_kw": 100, "energy_kwh": 100, "converter": DEVICE}
+    site = Site(version=1, storage={"a": unit}, meter=DEVICE, grid={"import_limit_kw": 300})
+    controller = Controller(site)
+    state, powers_kw = controller.start(), [0.0]
+    for tick, load_kw in enumerate([320.0] * 10 + [2**31 / 1e3] * 10):
+        converter = {"power_kw": powers_kw[0], "soc": 0.5, "heartbeat": tick}
+        meter = {"power_kw": load_kw - powers_kw[0], "heartbeat": tick}
+        readings = {"a.converter": Reading(converter), "meter": Reading(meter)}
+        powers_kw = controller.step(state, Snapshot(2.0 * tick, 2.0 * tick, readings)).setpoints_kw
+        assert powers_kw[0] <= 20
+
+    assert powers_kw == [0]
+    assert "implausible" in state.alarms["meter"]["lost"]
