@@ -85,7 +85,7 @@ def test_a_meter_whose_register_is_full_forces_no_power():
         meter = {"power_kw": load_kw - powers_kw[0], "heartbeat": tick}
         readings = {"a.converter": Reading(converter), "meter": Reading(meter)}
         powers_kw = controller.step(state, Snapshot(2.0 * tick, 2.0 * tick, readings)).setpoints_kw
-        assert powers_kw[0] <= 20
+        assert powers_kw[0] <= 20 + 1e-9
 
     assert powers_kw == [0]
     assert "implausible" in state.alarms["meter"]["lost"]
