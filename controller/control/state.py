@@ -145,7 +145,7 @@ class State:
     units: list[UnitState]
     kept: Kept
     dispatch_memory: list[float]
-    regulation_memory: list[float]
+    regulation_memory: list[float] = field(default_factory=list)
     time_s: float = 0.0
     status: Status = Status.STARTING
     hold_until_s: float = -NEVER_S

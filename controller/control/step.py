@@ -11,13 +11,10 @@ from controller.control.dispatch import Room, make_dispatcher
 from controller.control.dispatch.room import clamp
 from controller.control.generation import Generation
 from controller.control.grid import Grid
-from controller.control.hearing import Essential, Listener
 from controller.control.journal import Journal
 from controller.control.overrides import obey
 from controller.control.schedule.follower import Follower
-from controller.control.services.calls import make_calls
-from controller.control.services.frequency.service import Frequency
-from controller.control.services.regulation import Regulation
+from controller.control.services.catalogue import make_services
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import SITE_ACTIVE, Kept, Phase, State, Status, UnitKept, UnitState
 from controller.control.status import SiteStatus
@@ -25,8 +22,6 @@ from controller.control.unit import Unit
 
 if TYPE_CHECKING:
     from controller.site.schema import Site
-
-_SIGNAL = (Essential("regulation", -1.1, 1.1), Essential("valid", 1, 1))
 
 
 class Controller:
@@ -44,19 +39,10 @@ class Controller:
         self._grid = Grid(site) if site.meter else None
         self._room = Room(len(self._units))
         self._dispatcher = make_dispatcher(site.storage, site.dispatch, site.period_s, timer=timer)
-        self._stale_s = site.stale_s
-        frequency = site.services.frequency
-        self._frequency = Frequency(site, frequency) if frequency else None
         self._follower = Follower(site) if site.has_schedule else None
         has_inverter = any(plant.inverter for plant in site.generation.values())
         self._generation = Generation(site) if has_inverter else None
-        self._calls = make_calls(site)
-        self._regulation = self._signal = None
-        if regulation := site.services.regulation:
-            self._regulation = Regulation(regulation, site.storage, site.period_s)
-            self._regulation_kw = regulation.capacity_kw
-            self._standing_kw = 0.0 if regulation.bidding else regulation.capacity_kw
-            self._signal = Listener("signal", _SIGNAL, site.stale_s) if regulation.signal else None
+        self._services = make_services(site)
         self.solve_ns: int | None = None  # of the last step, if it solved
 
     def start(self, kept: Kept | None = None) -> State:
@@ -66,7 +52,6 @@ class Controller:
             units=[UnitState() for _ in self._units],
             kept=kept,
             dispatch_memory=self._dispatcher.start_memory(),
-            regulation_memory=self._regulation.start_memory() if self._regulation else [],
         )
 
     def step(self, state: State, snapshot: Snapshot) -> Decision:
@@ -79,19 +64,16 @@ class Controller:
         if snapshot.commands or state.overrides.active:
             obey(state, snapshot.commands, journal)
         self._supervise(state, snapshot, elapsed_s, journal)
-        signal = self._hear_signal(state, snapshot, journal)
-        if self._frequency is not None:
-            self._frequency.observe(state, snapshot.utc_s, elapsed_s, journal)
         decision = Decision(state.status, 0.0, 0.0, [], journal.actions, journal.events, [], False)
         if self._follower is not None:
             self._follower.keep_up(state, snapshot, decision, journal)
         if state.kept.commitments:
             review(state, snapshot, decision.orders, journal)
-        if signal is not None and self._regulation is not None:
-            decision.signal, decision.regulation_kw = signal, self._capacity_kw(state)
+        for service in self._services:
+            service.observe(state, snapshot, elapsed_s, decision, journal)
         if state.status in SITE_ACTIVE:
             needs_kw = self._take_offers(state, elapsed_s, journal)
-            total_kw = self._ask_services(state, snapshot, signal, decision, journal)
+            total_kw = self._ask_services(state, snapshot, decision, journal)
             decision.setpoints_kw = self._share(state, total_kw, needs_kw, journal)
             decision.fell_back = self._dispatcher.fell_back
             state.kept.fallbacks += decision.fell_back
@@ -116,34 +98,11 @@ class Controller:
             grid_lost = self._grid.observe(state.grid, snapshot, storage_kw, journal)
         if self._generation is not None:
             self._generation.observe(state, snapshot, journal)
-        for call in self._calls:
-            call.hear(state, snapshot, journal)
         self._status.update(state, snapshot, grid_lost, journal)
         if state.status in SITE_ACTIVE:
             for unit in self._units:
                 place = unit.place
                 unit.phases.update(states[place], kept[unit.name], snapshot, losses[place], journal)
-
-    def _hear_signal(self, state: State, snapshot: Snapshot, journal: Journal) -> float | None:
-        if state.overrides.active and (signal := state.overrides.value("signal")) is not None:
-            journal.clear("signal", "lost", "It is pushed from outside. Regulation resumes.")
-            return signal
-        if self._signal is None:
-            if self._regulation is not None and snapshot.time_s > self._stale_s:
-                journal.alarm("signal", "lost", "No signal is pushed. Regulation has ended.")
-            return None
-        if self._signal.hear(state.signal, snapshot.readings, snapshot.time_s, False):
-            if "signal" in journal.alarms:
-                journal.clear("signal", "lost", "It is heard again. Regulation resumes.")
-            signal = state.signal.values["regulation"] or 0.0
-            return clamp(signal, -1.0, 1.0)
-        if snapshot.time_s > self._stale_s:
-            why = f"{self._signal.why_lost(state.signal)}. Regulation has ended."
-            journal.alarm("signal", "lost", why)
-        return None
-
-    def _capacity_kw(self, state: State) -> float:
-        return state.position.accepted_kw.get("regulation", self._standing_kw)
 
     def _take_offers(self, state: State, elapsed_s: float, journal: Journal) -> list[float]:
         """Fills the room. Returns the power that each unit needs for itself."""
@@ -157,12 +116,7 @@ class Controller:
         return needs_kw
 
     def _ask_services(
-        self,
-        state: State,
-        snapshot: Snapshot,
-        signal: float | None,
-        decision: Decision,
-        journal: Journal,
+        self, state: State, snapshot: Snapshot, decision: Decision, journal: Journal
     ) -> float:
         """Enters the request and the base into the decision. Returns the power to deliver."""
         overrides = state.overrides
@@ -170,18 +124,8 @@ class Controller:
         absorbed_kw = 0.0
         if self._follower is not None:
             absorbed_kw = self._follower.follow(state, snapshot.utc_s, self._room, decision)
-        for call in self._calls:
-            call.ask(state, self._room, decision)
-        if self._regulation is not None:
-            if signal is not None:
-                self._room.regulation_share = share = decision.regulation_kw / self._regulation_kw
-                signal = signal * share if share else None
-            memory = state.regulation_memory
-            decision.regulating_kw = self._regulation.request_kw(signal, self._room, memory)
-            decision.request_kw += decision.regulating_kw
-        if self._frequency is not None:
-            decision.request_kw += self._frequency.request_kw(state, self._room, journal)
-            self._frequency.trade(state, self._room, snapshot.utc_s, decision.orders)
+        for service in self._services:
+            service.ask(state, snapshot, self._room, decision, journal)
         if overrides.active and (setpoint_kw := overrides.value("setpoint")) is not None:
             decision.outside_kw, self._room.supercap_kw = setpoint_kw, None
             return setpoint_kw

@@ -1,1 +1,1 @@
-"""Services: each turns what the site sees into a request for power."""
+"""The grid services. A new one is a file here, and a line in `make_services`."""

@@ -19,16 +19,6 @@ _CALL = (Essential("request_kw", -inf, inf), Essential("valid", 1, 1))
 _TAPER_S = 20.0  # in which base power fades out as it nears the energy held in reserve
 
 
-def make_calls(site: Site) -> list[Call]:
-    reserve, balancing = site.services.reserve, site.services.balancing
-    calls: list[Call] = []
-    if balancing:
-        calls.append(Call("balancing", site, has_gateway=balancing.signal is not None))
-    if reserve:
-        calls.append(Reserve(reserve, site))
-    return calls
-
-
 class Call:
     """Delivers what its gateway asks for, and nothing while that is lost."""
 
@@ -37,7 +27,14 @@ class Call:
         self._listener = Listener(name, _CALL, site.stale_s) if has_gateway else None
         self._stale_s = site.stale_s
 
-    def hear(self, state: State, snapshot: Snapshot, journal: Journal) -> None:
+    def observe(
+        self,
+        state: State,
+        snapshot: Snapshot,
+        elapsed_s: float,
+        decision: Decision,
+        journal: Journal,
+    ) -> None:
         own = state.calls.get(self.name) or state.calls.setdefault(self.name, CallState())
         if self._listener is None:
             return
@@ -50,7 +47,9 @@ class Call:
                 why = f"{self._listener.why_lost(own.gateway)}. No call is followed."
                 journal.alarm(self.name, "lost", why)
 
-    def ask(self, state: State, room: Room, decision: Decision) -> None:
+    def ask(
+        self, state: State, snapshot: Snapshot, room: Room, decision: Decision, journal: Journal
+    ) -> None:
         decision.request_kw += state.calls[self.name].asked_kw or 0.0
 
     def _take(self, own: CallState, asked_kw: float, journal: Journal) -> None:
@@ -60,13 +59,15 @@ class Call:
 class Reserve(Call):
     """Until it is called, its energy is hidden from base power and from the other services."""
 
-    def __init__(self, settings: ReserveSettings, site: Site) -> None:
+    def __init__(self, site: Site, settings: ReserveSettings) -> None:
         super().__init__("reserve", site, has_gateway=settings.signal is not None)
         self._settings = settings
         self._standing_kw = 0.0 if settings.bidding else settings.capacity_kw
         self._taper_h = max(_TAPER_S, 2 * site.period_s) / 3600
 
-    def ask(self, state: State, room: Room, decision: Decision) -> None:
+    def ask(
+        self, state: State, snapshot: Snapshot, room: Room, decision: Decision, journal: Journal
+    ) -> None:
         settings = self._settings
         held_kw = state.position.accepted_kw.get(self.name, self._standing_kw)
         if called_kw := clamp(state.calls[self.name].asked_kw or 0.0, 0.0, held_kw):

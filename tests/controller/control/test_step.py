@@ -89,3 +89,23 @@ def test_a_meter_whose_register_is_full_forces_no_power():
 
     assert powers_kw == [0]
     assert "implausible" in state.alarms["meter"]["lost"]
+
+
+@pytest.mark.parametrize("control", ["score", "follow", "moving-average"])
+def test_a_lost_signal_asks_for_nothing_not_even_an_offset(control):
+    unit = {"kind": "lithium", "power_kw": 100, "energy_kwh": 10_000, "converter": DEVICE}
+    regulation = {"capacity_kw": 100, "soc_control": control, "signal": DEVICE}
+    controller = Controller(
+        Site(version=1, storage={"a": unit}, services={"regulation": regulation})
+    )
+    state, powers_kw, requests_kw = controller.start(), [0.0], []
+    for tick in range(1010):
+        converter = {"power_kw": powers_kw[0], "soc": 0.5, "heartbeat": tick}
+        signal = {"regulation": 1.0, "valid": float(tick < 1000)}
+        readings = {"a.converter": Reading(converter), "signal": Reading(signal)}
+        decision = controller.step(state, Snapshot(2.0 * tick, 2.0 * tick, readings))
+        powers_kw = decision.setpoints_kw
+        requests_kw.append(decision.request_kw)
+
+    assert requests_kw[999] > 50
+    assert requests_kw[-5:] == [0] * 5

@@ -12,6 +12,7 @@ from controller.control.services.frequency.freedoms import NEAR_TARGET, Freedoms
 from controller.control.services.frequency.reservoir import Reservoir
 from controller.control.services.frequency.restore import Restorer
 from controller.control.services.frequency.sensor import Sensor
+from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import State
 from controller.markets.frequency.products import ROUNDING_HZ
 
@@ -41,8 +42,14 @@ class Frequency:
             self._freedoms = Freedoms(freedoms, product.full_response_s, site.period_s)
         self._elapsed_s = self._owed = self._curve = 0.0  # of this tick
 
-    def observe(self, state: State, utc_s: float, elapsed_s: float, journal: Journal) -> None:
-        """Follows the grid in every tick, also while the site stands still."""
+    def observe(
+        self,
+        state: State,
+        snapshot: Snapshot,
+        elapsed_s: float,
+        decision: Decision,
+        journal: Journal,
+    ) -> None:
         own = state.frequency
         self._elapsed_s, self._owed, self._curve = elapsed_s, 0.0, 0.0
         frequency_hz = self._sensor.observe(own.sensor, state, journal)
@@ -53,9 +60,15 @@ class Frequency:
             if self._alert is not None:
                 self._alert.observe(own.alert, deviation_hz, state.time_s, journal)
         if self._restorer is not None:
-            self._restorer.learn(state, utc_s, self._owed, elapsed_s)
+            self._restorer.learn(state, snapshot.utc_s, self._owed, elapsed_s)
 
-    def request_kw(self, state: State, room: Room, journal: Journal) -> float:
+    def ask(
+        self, state: State, snapshot: Snapshot, room: Room, decision: Decision, journal: Journal
+    ) -> None:
+        decision.request_kw += self._request_kw(state, room, journal)
+        self._trade(state, room, snapshot.utc_s, decision.orders)
+
+    def _request_kw(self, state: State, room: Room, journal: Journal) -> float:
         """The response to what `observe` has seen."""
         capacity_kw = self._capacity_kw(state)
         own, reservoir, share = state.frequency, self._reservoir, self._owed
@@ -75,8 +88,8 @@ class Frequency:
             share = self._freedoms.share(own.gradient, share, self._curve, helpful, self._elapsed_s)
         return self._sensor.nudged_kw(own.sensor, state.time_s, share * capacity_kw)
 
-    def trade(self, state: State, room: Room, utc_s: float, outgoing: list[Order]) -> None:
-        """Sends the order whose gate is about to close, if one is needed. After `request_kw`."""
+    def _trade(self, state: State, room: Room, utc_s: float, outgoing: list[Order]) -> None:
+        """Sends the order whose gate is about to close, if one is needed."""
         own, reservoir = state.frequency, self._reservoir
         in_alert = own.alert.active and own.sensor.frequency_hz is not None
         if self._restorer is None or not reservoir.usable_kwh:
