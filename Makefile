@@ -1,12 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
+SCENARIO ?= regd
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint studies
+.PHONY: live demo test lint studies
 
 demo: $(VENV)/.product
 	$(BIN)/gridbeat-hil run regd --duration 70min --out out/demo
+
+live: $(VENV)/.product
+	$(BIN)/python tools/live.py $(SCENARIO) $(OPTIONS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto

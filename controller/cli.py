@@ -6,6 +6,7 @@ from controller.commands.init import init
 from controller.commands.plan import plan
 from controller.commands.probe import probe
 from controller.commands.run import resume, run
+from controller.commands.status import status
 from controller.terminal import command_line, run_command_line
 
 APP = command_line(
@@ -15,6 +16,7 @@ APP = command_line(
     probe,
     plan,
     run,
+    status,
     resume,
     export,
     replay,

@@ -13,6 +13,7 @@ from controller.operator import requests
 from controller.operator.refusal import Busy, Conflict, Refusal
 from controller.operator.view import View
 from controller.planning.plan import Observation
+from controller.site.planning import feeds_of
 from controller.text import listing, printable
 
 # What one tick takes at most. A series counts as a whole load, so that it cannot delay a stop.
@@ -21,6 +22,7 @@ _MOST_WAITING = 200
 _RETELL_S = 10.0
 _MOST_COMMITMENTS = 1000
 _REACH_DAYS = 31
+_AWARDED = ("regulation", "frequency", "reserve")
 
 
 class Sender(NamedTuple):
@@ -49,6 +51,8 @@ class Gate:
 
     def submit(self, request: requests.Request, sender: Sender) -> asyncio.Future[bool]:
         """Raises a Refusal. The future says whether a tick took it, or a stop overtook it."""
+        if self._view.is_stale and not isinstance(request, requests.Stop | requests.TakeOut):
+            raise Conflict("The controller has stopped reporting, so this could come too late.")
         if isinstance(request, requests.Series):
             seen = self._observation(request)
             identity = (seen.feed, seen.start_s, seen.step_s, len(seen.values))
@@ -58,6 +62,14 @@ class Gate:
         if command.kind == "stop":
             return self._stop(command)
         return self._queue(command.identity, {"command": asdict(command)}, command.kind, 1)
+
+    @property
+    def is_stopped(self) -> bool:
+        """Once the tick has taken all that waits."""
+        for parcel in reversed([*self._sent.values(), *self._waiting.values()]):
+            if parcel.kind in ("stop", "resume") and not parcel.message["command"]["target"]:
+                return parcel.kind == "stop"
+        return bool(self._view.kept.stop_reason)
 
     def note_refusal(self, sender: Sender, reason: str) -> None:
         """Enters it into the history, but no flood of them."""
@@ -108,7 +120,7 @@ class Gate:
         return name
 
     def _check_resume(self, command: Command, unit: str | None) -> None:
-        reason = self._view.frame.kept.stop_reason
+        reason = self._view.kept.stop_reason
         if command.is_remote and (unit is not None or (reason and not is_remote_stop(reason))):
             raise Conflict("Only the page, the API or the command line can resume that.")
 
@@ -120,22 +132,27 @@ class Gate:
             raise Refusal(f"power_kw: Keep it within ±{site.rated_kw:g}, the site's rating.")
         if request.for_s > (longest_s := site.operator.longest_setpoint_s):
             raise Refusal(f"for_s: Set it to at most {longest_s:g} (operator.longest_setpoint_s).")
-        kinds = [parcel.kind for parcel in (*self._sent.values(), *self._waiting.values())]
-        if self._view.frame.kept.stop_reason and "resume" not in kinds:
+        if self.is_stopped:
             raise Conflict("The site is stopped. Resume it first.")
 
     def _check_capacity(self, request: requests.Capacity, end_utc_s: float) -> None:
         if end_utc_s <= self._view.frame.utc_s:
             raise Refusal("start: That period is over.")
-        if len(self._view.frame.kept.commitments) >= _MOST_COMMITMENTS:
+        if len(self._view.kept.commitments) >= _MOST_COMMITMENTS:
             raise Conflict(f"The site holds {_MOST_COMMITMENTS} awards and orders already.")
-        regulation = self._view.site.services.regulation
-        if request.service != "regulation" or regulation is None:
-            raise Refusal("service: The site has no such service.")
-        if request.power_kw > regulation.capacity_kw:
-            raise Refusal(f"power_kw: Set it to at most {regulation.capacity_kw:g} (capacity_kw).")
+        services = dict(self._view.site.services)
+        if not (names := [name for name in _AWARDED if services[name]]):
+            raise Conflict("The site has no service for which capacity is awarded.")
+        if request.service not in names:
+            raise Refusal(f"service: Use {listing(names, 'or')}.")
+        if request.power_kw > (most_kw := services[request.service].capacity_kw):
+            raise Refusal(f"power_kw: Set it to at most {most_kw:g}, the service's capacity_kw.")
 
     def _observation(self, request: requests.Series) -> Observation:
+        if not self._view.opening.plans:
+            raise Conflict("The site has no planner, so it has no use for prices or forecasts.")
+        if request.feed not in (feeds := feeds_of(self._view.site)):
+            raise Refusal(f"feed: Use {listing(feeds, 'or')}.")
         start_s = self._near_utc_s(request.start)
         values = [None if value is None else round(value, 4) for value in request.values]
         return Observation(request.feed, start_s, request.step_s, values)

@@ -27,7 +27,7 @@ _FIXES = {
     "missing": "It is missing.",
     "extra_forbidden": "There is no such field.",
     "json_invalid": "It is not valid JSON.",
-    "model_attributes_type": "Send a JSON object, with Content-Type: application/json.",
+    "model_attributes_type": "Send a JSON object.",
     "model_type": "Send a JSON object.",
 }
 

@@ -71,7 +71,7 @@ class Signal(Request):
 class Capacity(Request):
     """A capacity that a market has awarded. For its time it replaces any other."""
 
-    service: Name = "regulation"
+    service: Name = Field("regulation", description="regulation, frequency or reserve.")
     power_kw: float = Field(ge=0, le=_LARGEST)
     start: Time | None = Field(
         None, description="Default: now. In the site's zone unless it has one."
@@ -88,3 +88,16 @@ class Series(Request):
     values: list[Number | None] = Field(
         min_length=1, max_length=MOST_VALUES, description="Prices per MWh, or powers in kW."
     )
+
+
+# As the last part of a REST path, and of an MQTT topic.
+BY_NAME: dict[str, type[Request]] = {
+    "stop": Stop,
+    "resume": Resume,
+    "take-out": TakeOut,
+    "acknowledge": Acknowledge,
+    "setpoint": Setpoint,
+    "signal": Signal,
+    "capacity": Capacity,
+    "series": Series,
+}

@@ -18,6 +18,7 @@ from controller.planning.plan import Plan
 from controller.runtime.history.export import stamp
 from controller.runtime.history.samples import Sample, sample_of
 from controller.site.schema import Site
+from controller.wear.assessment import wear_of
 
 _TIMED_TICKS = 1000
 _MOST_EVENTS = 500
@@ -32,6 +33,7 @@ class Opening:
     history: Path
     links: dict[str, str]  # by device
     dry_run: bool
+    plans: bool
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,6 @@ class Frame:
     readings: dict[str, Reading]
     doubts: dict[str, str]  # by device: why its values are not used
     phases: list[Phase]
-    kept: Kept
     overrides: list[Override]
     alarms: list[StandingAlarm]
     events: list[tuple[float, Event]]  # since the last frame, as are `ticks_us`
@@ -64,7 +65,7 @@ class Frame:
     taken: int
 
 
-_FRAME = TypeAdapter(Frame)
+_FRAME, _KEPT = TypeAdapter(Frame), TypeAdapter(Kept)
 
 
 class View:
@@ -91,6 +92,10 @@ class View:
         self.samples.append(self.sample)
         self.events.extend(frame.events)
         self.ticks_us.extend(frame.ticks_us)
+        if "kept" in message:
+            self.kept = _KEPT.validate_python(message["kept"])
+            units = self.site.storage.items()
+            self.wear = {name: wear_of(unit, self.kept.units[name].usage) for name, unit in units}
         if "plan" in message:
             self.plan = message["plan"] and Plan.from_dict(message["plan"])
 
@@ -101,6 +106,11 @@ class View:
     @property
     def is_stale(self) -> bool:
         return self.age_s > self.stale_after_s
+
+    def is_heard(self, device: str) -> bool:
+        reading = self.frame.readings[device]
+        is_old = reading.age_s > self.site.stale_s or (reading.age_s and reading.problem)
+        return not is_old and device not in self.frame.doubts
 
     def utc_s(self, moment: datetime) -> float:
         return moment.replace(tzinfo=moment.tzinfo or self.zone).timestamp()

@@ -29,6 +29,7 @@ from controller.runtime.clock import Timing
 from controller.site.installation import Installation, history_path
 
 _FRAME_S = 0.09
+_KEPT_S = 5.0
 _FIRST_RESTART_S, _LONGEST_RESTART_S = 1.0, 60.0
 _PATIENCE_S = 60.0  # for an answer to a frame, before it counts as hung
 _CLOSE_S = 3.0
@@ -50,16 +51,13 @@ def address_path(history: Path) -> Path:
     return history.with_suffix(".address")
 
 
-def token_path(history: Path) -> Path:
-    return history.with_suffix(".token")
-
-
 class OperatorLink:
     def __init__(
         self, path: Path, installation: Installation, feeds: Sequence[object], dry_run: bool
     ) -> None:
         site = installation.site
         self._history = history_path(path, site)
+        self._planning = next((feed for feed in feeds if isinstance(feed, Planning)), None)
         self._opening = json_line(
             {
                 "name": site.name or path.stem,
@@ -67,13 +65,13 @@ class OperatorLink:
                 "history": str(self._history),
                 "links": {name: each.settings.link for name, each in installation.devices.items()},
                 "dry_run": dry_run,
+                "plans": self._planning is not None,
             }
         )
         self._units = list(site.storage)
-        self._planning = next((feed for feed in feeds if isinstance(feed, Planning)), None)
         self._child: Child | None = None
         self._restart_s = _FIRST_RESTART_S
-        self._start_at_s = self._framed_s = 0.0
+        self._start_at_s = self._framed_s = self._kept_due_s = 0.0
         self._unanswered_since_s: float | None = None
         self._sent_plan: Plan | None = None
         self._taken = 0  # the number of the last message that a tick has taken
@@ -95,7 +93,7 @@ class OperatorLink:
             elif "event" in message:
                 self._notice(Event(*message["event"]))
             else:
-                self._unanswered_since_s, self._restart_s = None, _FIRST_RESTART_S
+                self._unanswered_since_s = None
                 self._notice(Event("info", "operator", f"process{_CLEARED}", "It runs again."))
 
     def record(
@@ -141,7 +139,7 @@ class OperatorLink:
         hearings = {"meter": state.grid.meter, "signal": state.signal}
         for name, unit in zip(self._units, state.units, strict=True):
             hearings |= {f"{name}.converter": unit.converter, f"{name}.bms": unit.bms}
-        frame = {
+        frame: dict[str, Any] = {
             "made_s": time.monotonic(),
             "time_s": snapshot.time_s,
             "utc_s": snapshot.utc_s,
@@ -149,7 +147,6 @@ class OperatorLink:
             "doubts": {name: each.doubt for name, each in hearings.items() if each.doubt},
             "decision": decision,
             "phases": [unit.phase for unit in state.units],
-            "kept": state.kept,
             "overrides": state.overrides.active,
             "alarms": list(self._alarms.values()),
             "events": list(self._events),
@@ -159,6 +156,9 @@ class OperatorLink:
             "ticks_us": list(self._ticks_us),
             "taken": self._taken,
         }
+        # It can be large, and all that matters at once comes with an event.
+        if self._events or frame["made_s"] >= self._kept_due_s:
+            frame["kept"], self._kept_due_s = state.kept, frame["made_s"] + _KEPT_S
         plan = self._planning.plan if self._planning else None
         if plan is not self._sent_plan:
             self._sent_plan = plan
@@ -206,6 +206,7 @@ class OperatorLink:
 
     def _start(self) -> None:
         self._sent_plan, self._taken, self._unanswered_since_s = None, 0, None
+        self._start_at_s, self._kept_due_s = time.monotonic(), 0.0
         try:
             self._child = Child("controller.operator.process")
         except OSError as error:
@@ -216,6 +217,8 @@ class OperatorLink:
     def _lose(self, problem: str) -> None:
         if self._child is not None:
             self._child.close(0.0)
+        if time.monotonic() - self._start_at_s > _LONGEST_RESTART_S:
+            self._restart_s = _FIRST_RESTART_S
         self._child, self._start_at_s = None, time.monotonic() + self._restart_s
         self._restart_s = min(2 * self._restart_s, _LONGEST_RESTART_S)
         message = f"The operator process {problem}. Control goes on, and it is started again."

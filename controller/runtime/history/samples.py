@@ -3,7 +3,7 @@
 import json
 import math
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from controller.control.journal import Event
@@ -32,7 +32,7 @@ class Sample(NamedTuple):
     signal: float | None
     regulation_kw: float
     other_services_kw: float  # the part of the request that is not regulation's
-    storage_kw: float | None  # of the units that are heard
+    storage_kw: float | None
     grid_kw: float | None
     frequency_hz: float | None
     units: dict[str, UnitSample]
@@ -49,7 +49,6 @@ def sample_of(
         store = f"{name}.bms" if f"{name}.bms" in readings else f"{name}.converter"
         power_kw = _heard(readings, f"{name}.converter", "power_kw")
         units[name] = UnitSample(setpoint_kw, power_kw, _heard(readings, store, "soc"))
-    powers_kw = [unit.power_kw for unit in units.values() if unit.power_kw is not None]
     other_services_kw = decision["request_kw"] - decision["regulating_kw"]
     asked_kw = decision["outside_kw"]
     if asked_kw is None:
@@ -64,13 +63,21 @@ def sample_of(
         signal=decision["signal"],
         regulation_kw=decision["regulation_kw"],
         other_services_kw=other_services_kw,
-        storage_kw=sum(powers_kw) if powers_kw else None,
+        storage_kw=total_kw(units.values()),
         grid_kw=_heard(readings, "meter", "power_kw"),
         frequency_hz=_heard(readings, "meter", "frequency_hz"),
         units=units,
         tick_us=timing["tick_us"],
         misses=timing["misses"],
     )
+
+
+def total_kw(units: Collection[UnitSample]) -> float | None:
+    """Unknown while a unit is unheard and not yet set to zero, or while none is heard."""
+    if any(unit.power_kw is None and unit.setpoint_kw for unit in units):
+        return None
+    heard_kw = [unit.power_kw for unit in units if unit.power_kw is not None]
+    return sum(heard_kw) if heard_kw else None
 
 
 def unit_names(database: sqlite3.Connection) -> dict[int, list[str]]:

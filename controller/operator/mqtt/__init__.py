@@ -1,0 +1,1 @@
+"""Telemetry, events and commands through an MQTT broker."""
