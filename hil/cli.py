@@ -6,6 +6,7 @@ from hil.commands.inspect import inspect
 from hil.commands.profile import profile
 from hil.commands.runs import run, serve, simulate
 from hil.commands.score import score
+from hil.commands.score_curve import score_curve
 from hil.commands.sweep import sweep
 
 APP = command_line(
@@ -16,6 +17,7 @@ APP = command_line(
     sweep,
     profile,
     score,
+    score_curve,
     inspect,
     examples,
 )
