@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,11 +46,8 @@ class World:
         self._operator = GridOperator(setup, self.market)
         self._premises = Premises(setup, self.surroundings)
         self._net_load_kw = self._premises.net_load_kw
-        self._signal = array(
-            "d", setup.traces.values.get("regulation", np.full(self._ticks, np.nan))
-        )
-        nominal_hz = np.full(self._ticks, float(scenario.plant.nominal_hz))
-        self._frequency_hz = array("d", setup.traces.values.get("frequency", nominal_hz))
+        self._signal = self._trace("regulation", math.nan)
+        self._frequency_hz = self._trace("frequency", float(scenario.plant.nominal_hz))
         self._meter = PlantMeter(scenario.plant.meter, site.rated_kw, scenario.seed)
         self._meter.reading_kw = self._net_load_kw[0]
         self._build_devices()
@@ -80,8 +78,9 @@ class World:
         return Contract.of(settings, self.market, utc_s)
 
     def columns(self) -> dict[str, Array]:
-        """The columns of series.csv, for the ticks that are over."""
-        rows = np.array(self._rows).reshape(-1, 2 * len(self.converters) + 1)
+        """The columns of series.csv, for the ticks that are over. This ends the record."""
+        self.stop_recording()
+        rows = np.frombuffer(self._rows).reshape(-1, 2 * len(self.converters) + 1)
         count, traces = len(rows), self._setup.traces.values
         storage_kw, has_grid = rows[:, :-1:2].sum(axis=1), rows[:, -1]
         asked = self._operator.columns(count)
@@ -107,6 +106,10 @@ class World:
             if name in traces:
                 columns[column] = traces[name][:count]
         return columns | self._premises.columns(count) | asked
+
+    def _trace(self, name: str, otherwise: float) -> Sequence[float]:
+        """A view that gives plain floats. A copy would cost 25 MB for a year at 10 s."""
+        return np.broadcast_to(self._setup.traces.values.get(name, otherwise), self._ticks).data
 
     def _build_devices(self) -> None:
         site, scenario = self._setup.site, self._setup.scenario

@@ -13,12 +13,15 @@ _CELLS_PER_WRITE = 200_000
 
 
 def as_written(columns: Columns) -> dict[str, NDArray[np.float64]]:
-    """Round as the file does, so that figures computed from either are the same."""
-    # Adding zero turns -0.0 into 0.0.
-    return {
-        name: np.round(np.asarray(values, dtype=np.float64), 4 if name.endswith("_kw") else 6) + 0.0
-        for name, values in columns.items()
-    }
+    """Round as the file does, so that figures computed from either are the same.
+
+    This is done in place where it can be, since a year's columns are most of a run's memory.
+    """
+    rounded = {name: np.require(values, np.float64, "W") for name, values in columns.items()}
+    for name, values in rounded.items():
+        values.round(4 if name.endswith("_kw") else 6, out=values)
+        values += 0.0  # turns -0.0 into 0.0
+    return rounded
 
 
 def write_series(columns: Columns, path: Path) -> None:

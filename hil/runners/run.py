@@ -112,6 +112,8 @@ class Run:
 
 
 def _padded(values: "array[float]", ticks: int) -> Array:
+    if len(values) >= ticks:
+        return np.frombuffer(values)[:ticks]
     padded = np.full(ticks, np.nan)
-    padded[: len(values)] = values[:ticks]
+    padded[: len(values)] = values
     return padded
