@@ -11,7 +11,14 @@ from hil.results.wording import counted, figure
 from hil.sweep.question import Question, number_at
 from hil.sweep.table import NOT_RUN, Outcome
 
-_USUAL_KEYS = ("score.composite", "money.npv", "wear.first_replacement_years", "energy.loss_kwh")
+_USUAL_KEYS = (
+    "score.composite",
+    "frequency.needed_kwh",
+    "frequency.traded_kwh",
+    "money.npv",
+    "wear.first_replacement_years",
+    "energy.loss_kwh",
+)
 _GREY = "#9aa3ad"
 _MOST_LINES = 12
 _MOST_ROWS = 1000

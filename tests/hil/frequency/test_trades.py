@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from controller.control.step import Controller
 from hil.synthetic import frequency_deviation_hz
 
 STILL = {"constant": 50}
@@ -78,6 +79,22 @@ def test_a_later_change_of_the_trace_changes_no_earlier_decision_or_fixed_trade(
     assert first.during(change_s, 5 * 3600).base_kw.any()
     assert first.during(0, 5 * 3600).base_kw.equals(second.during(0, 5 * 3600).base_kw)
     assert not first.series.base_kw.equals(second.series.base_kw)
+
+
+def test_the_controllers_state_does_not_grow_with_time(fcr, monkeypatch):
+    sizes, step = [], Controller.step
+
+    def measured_step(controller, state, snapshot):
+        if snapshot.time_s % 86_400 == 0:
+            sizes.append(len(repr(state.frequency)) + len(repr(state.kept.frequency_habits)))
+            assert len(state.kept.commitments) <= 5  # an hour's products, and one on its way
+        return step(controller, state, snapshot)
+
+    monkeypatch.setattr(Controller, "step", measured_step)
+    result = fcr("synthetic", tick_s=60, duration="10d")
+
+    assert result.figures["trades"] > 100
+    assert sizes[-1] < 1.1 * sizes[2]
 
 
 def test_the_day_of_the_iberian_separation_stays_in_band_and_corridor(fcr, shared_data):

@@ -6,7 +6,7 @@ from math import isnan
 from typing import TYPE_CHECKING
 
 from controller.control.dispatch.room import Room, clamp
-from controller.control.state import Phase, State
+from controller.control.state import UNIT_RUNNING, State
 from controller.markets.frequency.products import Product
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Reservoir:
     def measure(self, state: State, room: Room) -> None:
         stored_kwh = usable_kwh = rated_kw = 0.0
         for unit, own, soc in zip(self._units, state.units, room.soc, strict=True):
-            if own.phase is Phase.RUNNING:
+            if own.phase is UNIT_RUNNING:
                 stored_kwh += (soc - unit.soc_min) * unit.energy_kwh
                 usable_kwh += unit.usable_kwh
                 rated_kw += unit.power_kw
@@ -42,7 +42,7 @@ class Reservoir:
         middle = clamp((low_kwh + high_kwh) / 2 / self.usable_kwh, 0.0, 1.0)
         target_kwh = 0.0
         for unit, own, scheduled in zip(self._units, state.units, room.scheduled_soc, strict=True):
-            if own.phase is Phase.RUNNING:
+            if own.phase is UNIT_RUNNING:
                 soc = scheduled if self._target_soc is None else self._target_soc
                 if isnan(soc):
                     soc = unit.soc_min + middle * (unit.soc_max - unit.soc_min)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from controller.control.journal import Journal
 from controller.control.services.frequency.state import SensorState
-from controller.control.state import State, Status
+from controller.control.state import SITE_RUNNING, State
 
 if TYPE_CHECKING:
     from controller.site.schema import Site
@@ -31,7 +31,7 @@ class Sensor:
 
     def observe(self, own: SensorState, state: State, journal: Journal) -> float | None:
         meter, now_s = state.grid.meter, state.time_s
-        if meter.values != own.values or state.status is not Status.RUNNING:
+        if meter.values != own.values or state.status is not SITE_RUNNING:
             own.values, own.changed_s = meter.values, now_s
         frequency_hz = meter.values.get("frequency_hz")
         if now_s - meter.trusted_s > self._stale_s:
