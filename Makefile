@@ -10,7 +10,7 @@ demo: $(VENV)/.product
 	$(BIN)/gridbeat-hil run regd --duration 70min --out out/demo
 
 live: $(VENV)/.product
-	$(BIN)/python tools/live.py $(SCENARIO) $(OPTIONS)
+	$(BIN)/python -m tools.live $(SCENARIO) $(OPTIONS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto

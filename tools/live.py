@@ -1,6 +1,6 @@
 """Run an emulated site with the controller until Ctrl-C, and print the page's address.
 
-python tools/live.py SCENARIO [--out DIR] [options of gridbeat-hil serve]
+python -m tools.live SCENARIO [--out DIR] [options of gridbeat-hil serve]
 """
 
 import argparse
@@ -62,6 +62,8 @@ def main() -> int:
     parser.add_argument("scenario", help="a bundled name, or a file")
     parser.add_argument("--out", type=Path, default=Path("out/live"))
     given, options = parser.parse_known_args()
+    name = json.dumps(f"Emulated site: {Path(given.scenario).stem[:60]}")
+    options.insert(0, f"--set=site.name={name}")
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), served(given.scenario, given.out, *options) as (bench, told):

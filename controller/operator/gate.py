@@ -13,7 +13,8 @@ from controller.operator import requests
 from controller.operator.refusal import Busy, Conflict, Refusal
 from controller.operator.view import View
 from controller.planning.plan import Observation
-from controller.site.planning import feeds_of
+from controller.planning.tariff import follows_buy
+from controller.site.planning import BUY, SELL, feeds_of
 from controller.text import listing, printable
 
 # What one tick takes at most. A series counts as a whole load, so that it cannot delay a stop.
@@ -153,6 +154,8 @@ class Gate:
             raise Conflict("The site has no planner, so it has no use for prices or forecasts.")
         if request.feed not in (feeds := feeds_of(self._view.site)):
             raise Refusal(f"feed: Use {listing(feeds, 'or')}.")
+        if request.feed == SELL and follows_buy(feeds[SELL]):
+            raise Conflict(f"feed: It is a share of {BUY}. Send that, or give it its own price.")
         start_s = self._near_utc_s(request.start)
         values = [None if value is None else round(value, 4) for value in request.values]
         return Observation(request.feed, start_s, request.step_s, values)

@@ -37,7 +37,8 @@ class Power(BaseModel):
     request_kw: Figure = Field(description="The services' part, after SoC control.")
     base_kw: Figure = Field(description="The scheduled or traded part.")
     grid_kw: Figure | None
-    load_kw: Figure | None = Field(description="Net of generation: grid plus storage.")
+    generation_kw: Figure | None = Field(description="Of the plants that have an inverter.")
+    load_kw: Figure | None = Field(description="Grid, storage and generation together.")
     frequency_hz: Figure | None
     signal: Figure | None = Field(description="Of regulation, per unit.")
     regulation_kw: Figure = Field(description="What a signal of 1 asks for.")
@@ -123,6 +124,7 @@ class Status(BaseModel):
     rated_kw: float
     longest_setpoint_s: float
     has_meter: bool
+    has_generation: bool
     has_regulation: bool
     alarms: list[Alarm]
     power: Power
@@ -166,6 +168,7 @@ def status_of(view: View, today: Today, earnings: Earnings) -> Status:
         rated_kw=site.rated_kw,
         longest_setpoint_s=site.operator.longest_setpoint_s,
         has_meter=site.meter is not None,
+        has_generation=bool(_inverters(view)),
         has_regulation=site.services.regulation is not None,
         alarms=alarms,
         power=_power(view, units),
@@ -216,17 +219,30 @@ def _power(view: View, units: list[Unit]) -> Power:
     sample, has_meter = view.sample, "meter" not in view.frame.doubts
     storage_kw = total_kw([UnitSample(unit.setpoint_kw, unit.power_kw) for unit in units])
     grid_kw = sample.grid_kw if has_meter else None
+    plants_kw = [
+        view.frame.readings[name].values.get("power_kw") if view.is_heard(name) else None
+        for name in _inverters(view)
+    ]
     return Power(
         asked_kw=sample.asked_kw,
         storage_kw=storage_kw,
         request_kw=sample.request_kw,
         base_kw=sample.base_kw,
         grid_kw=grid_kw,
-        load_kw=None if grid_kw is None or storage_kw is None else grid_kw + storage_kw,
+        generation_kw=_sum_of_all(plants_kw),
+        load_kw=_sum_of_all([grid_kw, storage_kw, *plants_kw]),
         frequency_hz=sample.frequency_hz if has_meter else None,
         signal=sample.signal,
         regulation_kw=sample.regulation_kw,
     )
+
+
+def _inverters(view: View) -> list[str]:
+    return [f"{name}.inverter" for name, plant in view.site.generation.items() if plant.inverter]
+
+
+def _sum_of_all(parts_kw: list[float | None]) -> float | None:
+    return sum(filter(None, parts_kw)) if parts_kw and None not in parts_kw else None
 
 
 def _units(view: View) -> list[Unit]:

@@ -137,6 +137,8 @@ class OperatorLink:
 
     def _frame(self, snapshot: Snapshot, decision: Decision, state: State) -> dict[str, Any]:
         hearings = {"meter": state.grid.meter, "signal": state.signal}
+        hearings |= {name: call.gateway for name, call in state.calls.items()}
+        hearings |= {f"{name}.inverter": each for name, each in state.generation.inverters.items()}
         for name, unit in zip(self._units, state.units, strict=True):
             hearings |= {f"{name}.converter": unit.converter, f"{name}.bms": unit.bms}
         frame: dict[str, Any] = {
@@ -189,9 +191,11 @@ class OperatorLink:
 
     def _notice(self, event: Event) -> None:
         """An alarm is told once, and its end only if it stands."""
-        key = event.source, event.kind.removesuffix(_CLEARED)
-        told = [each for each in self._notices if (each.source, each.kind) == key]
-        stands = key in self._alarms or bool(told)
+        kind = event.kind.removesuffix(_CLEARED)
+        stands = (event.source, kind) in self._alarms
+        for told in self._notices:
+            if told.source == event.source and told.kind.removesuffix(_CLEARED) == kind:
+                stands = told.level == "alarm"
         if stands if event.kind.endswith(_CLEARED) else not (stands and event.level == "alarm"):
             self._notices.append(event)
 

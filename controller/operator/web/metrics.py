@@ -18,6 +18,7 @@ _POWER = (
     ("storage_watts", "storage_kw", 1e3, "Measured power of all units."),
     ("base_watts", "base_kw", 1e3, "Scheduled or traded power."),
     ("grid_watts", "grid_kw", 1e3, "Power at the meter; positive is import."),
+    ("generation_watts", "generation_kw", 1e3, "Power of the solar and wind inverters."),
     ("frequency_hertz", "frequency_hz", 1, "Grid frequency."),
     ("regulation_signal", "signal", 1, "The regulation signal, per unit."),
 )

@@ -11,7 +11,7 @@ const byUnit = (value) => (of) =>
   status.units.map((unit, i) => of(unit.name, (row) => value(row.units[i]), COLOURS[i % COLOURS.length]));
 const VIEWS = {
   response: [KW, (of) => [
-    of("Request", (row) => row.asked_kw, colourOf("faint"), STEPS),
+    of("Request", (row) => row.asked_kw, COLOURS[1], STEPS),
     of("Response", (row) => row.storage_kw, COLOURS[0], {}, { fill: "tozeroy", fillcolor: `${COLOURS[0]}1c` }),
   ]],
   units: [KW, byUnit((unit) => unit?.power_kw)],

@@ -5,7 +5,8 @@ import { colourOf, COLOURS, draw, line, onAxis } from "./plot.js";
 const TONES = { planned: "plain", sent: "warning", accepted: "good", refused: "bad" };
 const PRICE = "tariff.buy";
 
-export function showOutlook({ plan, bids }, currency) {
+export function showOutlook({ plan, bids: all }, currency) {
+  const bids = all.filter((bid) => bid.power_kw || bid.state !== "planned");
   $("#outlook").hidden = !plan && !bids.length;
   $("#plan").hidden = !plan;
   $("#book").hidden = !bids.length;
@@ -35,8 +36,8 @@ function drawPlan(plan, currency) {
   lines.push(line(socs.length > 1 ? "Mean SoC" : "SoC", times, meanSoc, COLOURS[2], {}, { yaxis: "y2" }));
   const prices = plan.forecasts[PRICE];
   if (prices) lines.push(held(`Price, ${currency}/MWh`, prices, COLOURS[1], { width: 1.3 }, { yaxis: "y3" }));
-  return draw($("#plan"), "plan", lines, { ticksuffix: " kW", tickformat: ",~r", domain: [0.42, 1] }, {
-    yaxis2: { domain: [0, 0.34], range: [0, 1], dtick: 0.5, tickformat: ".0%", hoverformat: ".0%" },
+  return draw($("#plan"), "plan", lines, { ticksuffix: " kW", tickformat: ",~r", domain: [0.38, 1] }, {
+    yaxis2: { domain: [0, 0.3], range: [0, 1], dtick: 0.5, tickformat: ".0%", hoverformat: ".0%" },
     yaxis3: { overlaying: "y2", side: "right", showgrid: false, zeroline: false, tickmode: "auto", nticks: 3 },
   });
 }

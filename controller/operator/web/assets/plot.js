@@ -35,7 +35,7 @@ export const line = (name, x, y, color, style = {}, more = {}) => ({
 export async function draw(element, subject, lines, yaxis, more = {}) {
   await library();
   const axis = { gridcolor: colourOf("track"), zerolinecolor: colourOf("rule"), automargin: true };
-  const upright = { ...axis, fixedrange: true, hoverformat: ",.5~r" };
+  const upright = { ...axis, fixedrange: true, ticklabelstandoff: 6, hoverformat: ",.5~r" };
   const layout = {
     uirevision: subject,
     font: { family: "system-ui, sans-serif", size: 12, color: colourOf("faint") },
@@ -47,7 +47,7 @@ export async function draw(element, subject, lines, yaxis, more = {}) {
     hovermode: "x unified",
     hoverlabel: { bgcolor: colourOf("card"), bordercolor: colourOf("rule") },
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger must scroll
-    xaxis: { ...axis, type: "date" },
+    xaxis: { ...axis, type: "date", tickangle: 0, nticks: element.clientWidth < 500 ? 4 : 0, anchor: more.yaxis2 ? "y2" : "y" },
     yaxis: { ...upright, ...yaxis },
     ...Object.fromEntries(Object.entries(more).map(([name, own]) => [name, { ...upright, ...own }])),
   };

@@ -65,22 +65,25 @@ const signOf = (powerKw, ratedKw) => (Math.abs(powerKw) > IDLE_SHARE * ratedKw ?
 const magnitude = (powerKw) => (powerKw === null ? UNKNOWN : kw(Math.abs(powerKw)));
 const flowOf = (sign) => ["charging", "idle", "discharging"][sign + 1];
 
-function showFlow({ power, rated_kw, has_meter }) {
+function showFlow({ power, rated_kw, has_meter, has_generation }) {
   // A wire runs forward from left to right, or downward.
-  const show = (id, powerKw, words, forward, colour, more = "") => {
+  const show = (id, powerKw, words, forward, colour) => {
     const sign = signOf(powerKw, rated_kw);
-    const unknown = has_meter || id === "storage" ? "not heard" : "no meter";
+    const isUpright = id === "storage" || id === "generation";
+    const unknown = has_meter || isUpright ? "not heard" : "no meter";
     write($(`#${id} b`), magnitude(powerKw));
-    write($(`#${id} .note`), (powerKw === null ? unknown : words[sign + 1]) + more);
+    write($(`#${id} .note`), powerKw === null ? unknown : words[sign + 1]);
     $(`#${id}`).className = `node ${sign ? colour : ""}`;
     const direction = sign ? `${colour} ${sign === forward ? "forward" : "backward"}` : "";
-    $(`#${id}-wire`).className = `wire ${id === "storage" ? "upright" : ""} ${direction}`;
+    $(`#${id}-wire`).className = `wire ${isUpright ? "upright" : ""} ${direction}`;
   };
   const storage = flowOf(signOf(power.storage_kw, rated_kw));
   show("grid", power.grid_kw, ["exporting", "balanced", "importing"], 1, "carrying");
-  show("load", power.load_kw, ["net generation", "no load", "net load"], 1, "carrying");
+  show("load", power.load_kw, ["feeding in", "no load", "consuming"], 1, "carrying");
+  show("generation", power.generation_kw, ["consuming", "idle", "generating"], 1, "carrying");
+  $("#generation").hidden = $("#generation-wire").hidden = !has_generation;
   show("storage", power.storage_kw, ["charging", "idle", "discharging"], -1, storage);
-  write($("#grid .label"), power.frequency_hz === null ? "Grid" : `Grid · ${number(power.frequency_hz, 2)} Hz`);
+  write($("#grid .label"), power.frequency_hz === null ? "Grid" : `Grid ${number(power.frequency_hz, 2)}\u00a0Hz`);
 }
 
 function showTile(id, value, note, tone = "") {
@@ -91,26 +94,28 @@ function showTile(id, value, note, tone = "") {
 function showRequest({ power, overrides, state }) {
   const parts = [`Response ${kw(power.storage_kw)}`];
   if (overrides.some((each) => each.kind === "setpoint")) parts.push("A setpoint from outside");
-  else if (power.signal !== null) parts.push(`Signal ${number(power.signal, 2)}`);
+  else if (power.regulation_kw) parts.push(`Signal ${number(power.signal, 2)}`);
   if (power.base_kw) parts.push(`Base ${kw(power.base_kw)}`);
   showTile("asked", kw(power.asked_kw), parts.join("\n"), state === "running" ? "" : "plain");
 }
 
-function showScore({ score, last_hour_score: last, has_regulation }) {
+function showScore({ score, last_hour_score: last, has_regulation, power }) {
   const before = last?.composite == null ? "" : `\nLast hour ${number(last.composite, 2)}`;
   if (score?.composite != null) {
-    const parts = ["correlation", "delay", "precision"].map((part) => `${part} ${number(score[part], 2)}`);
+    const part = (name) => `${name}\u00a0${number(score[name], 2)}`;
+    const parts = `${capital(part("correlation"))} · ${part("delay")}\n${capital(part("precision"))}`;
     const tone = score.composite >= PASS_MARK ? "good" : "bad";
-    showTile("score", number(score.composite, 3), capital(parts.join(" · ")) + before, tone);
+    showTile("score", number(score.composite, 3), parts + before, tone);
   } else if (score?.precision != null) {
     showTile("score", number(score.precision, 3), `Precision only, until there are ten minutes${before}`);
   } else {
-    showTile("score", UNKNOWN, has_regulation ? `Too little signal so far${before}` : "No regulation service");
+    const why = power.signal !== null && !power.regulation_kw ? "No regulation is awarded now" : "Too little signal so far";
+    showTile("score", UNKNOWN, has_regulation ? why + before : "No regulation service");
   }
 }
 
 function showTick(tick) {
-  const note = `Deadline ${number(tick.deadline_ms)} ms · p99 ${number(tick.p99_ms)} ms\n${number(tick.deadline_misses)} of ${number(tick.ticks)} ticks missed it`;
+  const note = `Deadline ${number(tick.deadline_ms)} ms\n${number(tick.deadline_misses)} missed · p99 ${number(tick.p99_ms)} ms`;
   showTile("tick", `${number(tick.last_ms, 1)} ms`, note, tick.last_ms > tick.deadline_ms ? "bad" : "");
   stretch($("#tick i"), 0, tick.last_ms / tick.deadline_ms);
 }
