@@ -66,7 +66,7 @@ def summarise(recording: Recording, expect: Mapping[str, str]) -> Summary:
         | plan_figures(recording)
         | recording.extra
     )
-    results = summary["expectations"] = evaluate(expect, summary)
+    results = summary["expectations"] = evaluate(expect, summary, recording.columns)
     summary["passed"] = recording.ending == "complete" and all(r["passed"] for r in results)
     return summary
 

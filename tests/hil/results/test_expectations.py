@@ -1,6 +1,12 @@
+import ast
+from pathlib import Path
+
+import numpy as np
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
+import controller
+from hil.results.event_kinds import EVENT_KINDS
 from hil.results.expectations import Expectations, evaluate
 
 SUMMARY = {
@@ -43,7 +49,7 @@ def test_nested_keys_mean_the_same_as_dotted_ones():
     [
         ("score.hours.0.delay", "== 0.5"),
         ("units.rack.1.cycles", "== 2"),
-        ("event_counts.reboot", "== 0"),
+        ("event_counts.latched", "== 0"),
         ("synthetic", "== false"),
     ],
 )
@@ -57,6 +63,8 @@ def test_what_a_key_can_reach(key, comparison):
         ("score.composit", "nearest measured key is score.composite"),
         ("timing.deadline_misses", "no number"),
         ("scenario", "no number"),
+        ("event_counts.latchd", "Did you mean latched?"),
+        ("wire.latency_ms.p99", "--controller"),
     ],
 )
 def test_what_was_not_measured_fails_and_says_so(key, hint):
@@ -72,3 +80,85 @@ def test_a_missing_score_is_explained():
 
 def test_a_near_miss_is_not_rounded_into_a_pass():
     assert "is 0.8999999;" in judge("score.composite", ">= 0.9")["message"]
+
+
+def test_a_run_without_events_of_its_own_has_no_count_of_zero():
+    assert not judge("event_counts.trip", "== 0", {"event_counts": None})["passed"]
+
+
+def test_every_kind_that_the_source_names_is_known():
+    place_of_kind, named = {"tell": 1, "alarm": 1, "clear": 1, "Event": 2}, set()
+    for path in Path(controller.__file__).parent.rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text())):
+            if isinstance(call, ast.Call):
+                name = ast.unparse(call.func).rpartition(".")[2]
+                is_operators = "station." in ast.unparse(call.func)  # these name no source
+                kind = call.args[place_of_kind.get(name, 99) - is_operators :][:1]
+                if kind and isinstance(kind[0], ast.Constant):
+                    named.add(
+                        kind[0].value
+                        + "-cleared" * (name == "clear" and len(call.args) > 2 - is_operators)
+                    )
+    assert "lost-cleared" in named
+    assert not named - EVENT_KINDS, "add these to hil/results/event_kinds.py"
+
+
+# A tick a minute, for five minutes.
+SERIES = {
+    "time_s": np.arange(5) * 60.0,
+    "battery_kw": np.array([100, 4, -5, 6, 200.0]),
+    "request_kw": np.array([98, np.nan, 0, 0, 190.0]),
+}
+
+
+@pytest.mark.parametrize(
+    ("comparison", "passed", "value"),
+    [
+        ("within ±5 from 1min to 3min", True, -5),
+        ("within +/-5 from 1min to 3min1s", False, 6),
+        ("within 5 from 59s to 00:03:00", True, -5),
+        ("within 1 of 200 from 4min", True, 200),
+        ("≥ 0 until 2min", True, 4),
+        (">= 0", False, -5),
+        ("< 200", False, 200),
+        ("!= 6 from 1min", False, 6),
+        ("mean == 61", True, 61),
+        ("max >= 6 from 1min to 4min", True, 6),
+        ("within 6 of request_kw to 4min", True, 6),
+        ("within 6 of request_kw", False, 10),
+    ],
+)
+def test_a_window_is_judged_by_its_worst_tick(comparison, passed, value):
+    [result] = evaluate({"battery_kw": comparison}, {"duration_s": 300}, SERIES)
+    assert (result["passed"], result["value"]) == (passed, value)
+
+
+@pytest.mark.parametrize(
+    ("key", "comparison", "hint"),
+    [
+        ("battery_kw", "< 999 from 4min to 6min", "ended after 5 min"),
+        ("battery_kw", "< 999 from 70s to 80s", "No tick"),
+        ("request_kw", "< 999 from 1min to 2min", "No tick"),
+        ("batery_kw", "< 999 from 1min", "Did you mean battery_kw?"),
+    ],
+)
+def test_a_window_without_data_fails(key, comparison, hint):
+    [result] = evaluate({key: comparison}, {"duration_s": 300}, SERIES)
+    assert not result["passed"]
+    assert hint in result["message"]
+
+
+def test_a_list_gives_a_result_for_each_comparison():
+    expect = TypeAdapter(Expectations).validate_python({"battery_kw": ["<= 200", "> 0 from 1min"]})
+    assert [each["passed"] for each in evaluate(expect, {"duration_s": 300}, SERIES)] == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("comparison", "fix"), [("< 1 from 2min to 1min", "end after"), ("< 1 from noon", "duration")]
+)
+def test_a_malformed_window_is_refused(comparison, fix):
+    with pytest.raises(ValidationError, match=fix):
+        TypeAdapter(Expectations).validate_python({"battery_kw": comparison})
