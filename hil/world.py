@@ -15,9 +15,9 @@ from hil.devices.converter import Converter
 from hil.devices.sensors import Meter, SignalGateway, StopInput
 from hil.grid_operator import CallGateway, GridOperator
 from hil.market import Market
+from hil.plant.delayed import plant_unit
 from hil.plant.meter import PlantMeter
 from hil.plant.settings import UnitPhysics
-from hil.plant.unit import PlantUnit
 from hil.premises import Premises
 from hil.publisher import Publisher
 from hil.scenario.faults import Fault, victims
@@ -36,6 +36,7 @@ class World:
         self.period_s = site.period_s
         self.tick = 0
         self.surroundings = Surroundings()
+        self.faults = list(scenario.faults)
         self.active_faults: list[Fault] = []
         self.devices: dict[str, Emulated] = {}
         self.converters: dict[str, Converter] = {}
@@ -67,6 +68,10 @@ class World:
 
     def trade(self, orders: list[Order]) -> list[Fill]:
         return self.market.place(orders, self._setup.traces.start_utc_s + self.tick * self.period_s)
+
+    def inject(self, fault: Fault) -> None:
+        self.faults.append(fault)
+        self._next_change_s = min(self._next_change_s, fault.at)
 
     def stop_recording(self) -> None:
         self._recorded_ticks = min(self.tick, self._recorded_ticks)
@@ -116,7 +121,7 @@ class World:
         placed, around = self._setup.installation.devices, self.surroundings
         for name, settings in site.storage.items():
             start = scenario.start.get(name, UnitStart())
-            unit = PlantUnit(settings, scenario.plant.units.get(name, UnitPhysics()), start.soc)
+            unit = plant_unit(settings, scenario.plant.units.get(name, UnitPhysics()), start.soc)
             converter = Converter(placed[f"{name}.converter"].profile, around, unit, settings)
             self.converters[name] = self.devices[f"{name}.converter"] = converter
             if settings.bms:
@@ -175,7 +180,7 @@ class World:
             self._change_faults(around.time_s + _ROUNDING_S)
 
     def _change_faults(self, now_s: float) -> None:
-        faults = self._setup.scenario.faults
+        faults = self.faults
         # Even a fault that is shorter than a tick gets one.
         begun = [fault for fault in faults if fault.at <= now_s < fault.at + self.period_s]
         self.active_faults = [f for f in faults if f.at <= now_s < f.end_s or f in begun]

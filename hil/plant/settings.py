@@ -10,6 +10,7 @@ from controller.site.fields import Fraction, NonNegative, Positive, Seconds, Sec
 class UnitPhysics(Section):
     """How a storage unit really behaves."""
 
+    dead_time_s: Seconds = Field(0, description="Until the converter acts on a setpoint.")
     lag_s: Seconds = Field(0.05, description="Time constant of the converter's response.")
     ramp_kw_per_s: Positive | None = Field(
         None, description="Fastest change of the converter's power. Default: 10 ratings a second."

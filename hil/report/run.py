@@ -9,6 +9,7 @@ from hil.report import run_plots, run_tables
 from hil.report.frequency import frequency_sections, frequency_tiles, order_tables
 from hil.report.money import money_blocks, money_tiles
 from hil.report.plan import plan_notices, plan_section, plan_tiles
+from hil.report.rig import real_notice, wire_sections, wire_tiles
 from hil.report.wear import wear_blocks
 from hil.results import wording
 from hil.results.recording import Recording
@@ -27,7 +28,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
     troubles = [event for event in recording.events if event.level != "info"]
     routine = [event for event in recording.events if event.level == "info"]
     sections = [
-        Section("The controller's last words", last_words),
+        Section("Last words", last_words),
         Section("Expectations", run_tables.expectations(summary)),
         *frequency_sections(recording, summary, timeline),
         Section(
@@ -40,6 +41,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
         ),
         plan_section(recording, summary, timeline),
         Section("Injected faults", run_tables.faults(recording, timeline)),
+        *wire_sections(summary),
         Section("Alarms and warnings", run_tables.events(troubles, timeline)),
         Section(
             "Storage",
@@ -68,6 +70,7 @@ def run_page(recording: Recording, summary: Summary) -> Page:
             *frequency_tiles(summary),
             *plan_tiles(summary),
             *_timing_tiles(summary),
+            *wire_tiles(summary),
             *_wear_tiles(summary),
             *money_tiles(summary),
         ],
@@ -102,7 +105,8 @@ def _subtitle(recording: Recording, timeline: Timeline) -> str:
 
 
 def _notices(recording: Recording, summary: Summary) -> list[str]:
-    notices = [wording.synthetic_notice(summary), *plan_notices(summary), _EMULATED]
+    notices = [wording.synthetic_notice(summary), *plan_notices(summary)]
+    notices.append(real_notice(summary) or _EMULATED)
     notices += [f"{trace.label}: {note}" for trace in recording.traces for note in trace.notes]
     return [notice for notice in dict.fromkeys(notices) if notice]
 
@@ -137,7 +141,7 @@ def _timing_tiles(summary: Summary) -> list[Tile]:
     if spread := timing.get(name):
         note = f"median {microseconds(spread['p50'])}, longest {microseconds(spread['max'])}"
         tiles.append(Tile(f"{wording.MEASURES[name]}, p99", microseconds(spread["p99"]), note))
-    if summary["alarms"] or summary["faults"]:
+    if summary["alarms"] is not None and (summary["alarms"] or summary["faults"]):
         note = counted(len(summary["faults"]), "injected fault")
         tiles.append(Tile("Alarms", f"{summary['alarms']:,}", note))
     return tiles

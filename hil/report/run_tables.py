@@ -7,6 +7,7 @@ from typing import Any
 
 from controller.report.page import Badge, Block, Code, Paragraph, Table, Tone
 from controller.report.plots import Timeline
+from hil.report.rig import OWN_SECTIONS, rig_options
 from hil.results.recording import Event, Recording
 from hil.results.summary import Summary
 from hil.results.values import leaves
@@ -63,6 +64,8 @@ def _unit_row(recording: Recording, name: str, figures: dict[str, Any]) -> list[
 
 def timing(summary: Summary) -> list[Block]:
     figures = summary["timing"]
+    if figures["fallbacks"] is None:  # another controller, which the wire's section times
+        return []
     text = (
         f"{counted(figures['ticks'], 'tick')} of {figures['period_ms']:g} ms took "
         f"{duration(round(figures['wall_s'], 1))} to run, with "
@@ -110,7 +113,8 @@ def events(listed: list[Event], timeline: Timeline) -> list[Table]:
 
 def further_figures(recording: Recording, summary: Summary) -> list[Table]:
     """The runner's own sections of the summary."""
-    rows = [[key, _value(value)] for key, value in leaves({k: summary[k] for k in recording.extra})]
+    sections = {key: summary[key] for key in recording.extra if key not in OWN_SECTIONS}
+    rows = [[key, _value(value)] for key, value in leaves(sections)]
     note = _left_out(_MOST_ROWS, len(rows))
     return [Table(["Key in summary.json", "Value"], rows[:_MOST_ROWS], 2, note)] if rows else []
 
@@ -124,7 +128,7 @@ def provenance(recording: Recording, summary: Summary) -> list[Block]:
     is_recorded = not all(trace.synthetic for trace in recording.traces)
     where = " Traces are named without their folders." if is_recorded else ""
     blocks: list[Block] = [
-        Code(_command(recording)),
+        Code(shlex.join([*_command(recording), *rig_options(summary)])),
         Paragraph(f"Seed {recording.seed}; {versions}.{where}"),
     ]
     if hashes:
@@ -132,7 +136,7 @@ def provenance(recording: Recording, summary: Summary) -> list[Block]:
     return blocks
 
 
-def _command(recording: Recording) -> str:
+def _command(recording: Recording) -> list[str]:
     command, *options = _COMMANDS[recording.mode]
     for trace in recording.traces:
         if not trace.synthetic:
@@ -141,7 +145,7 @@ def _command(recording: Recording) -> str:
         options += ["--duration", f"{recording.duration_s:.12g}s"]
     for setting in recording.settings:
         options += ["--set", setting]
-    return shlex.join(["gridbeat-hil", command, recording.scenario, *options])
+    return ["gridbeat-hil", command, recording.scenario, *options]
 
 
 def clock(timeline: Timeline, time_s: float) -> str:

@@ -65,13 +65,13 @@ class Recording:
     columns: dict[str, NDArray[np.float64]]  # of series.csv; request_kw is NaN in a trace's gap
     timing_us: dict[str, NDArray[np.float64]]  # per tick, whichever were measured
     deadline_misses: int | None  # None without a wire
-    fallbacks: int
+    fallbacks: int | None  # None for another controller
     loss_kwh: dict[str, float]
     events: list[Event]
     faults: list[FaultSpan]
     extra: dict[str, Any]  # further sections of the summary
     wall_s: float
-    ending: str  # complete, interrupted or controller died
+    ending: str  # complete, interrupted, or a failure such as "controller died"
     last_words: str
     site: Site
     frequency: Contract | None = None

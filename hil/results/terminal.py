@@ -11,6 +11,7 @@ from rich.text import Text
 from controller.report import page as report
 from hil.results import wording
 from hil.results.frequency_wording import frequency_facts
+from hil.results.rig_wording import rig_facts
 from hil.results.wording import counted, duration, microseconds, number
 
 _MOST_ROWS = 50
@@ -21,7 +22,7 @@ def print_summary(summary: Mapping[str, Any], out: Path) -> None:
     console = _console()
     _print_verdict(console, wording.verdict_of(summary))
     if summary["last_words"]:
-        console.print(f"The controller's last words:\n{summary['last_words']}", soft_wrap=True)
+        console.print(f"Last words:\n{summary['last_words']}", soft_wrap=True)
     if notice := wording.synthetic_notice(summary):
         console.print(notice, style="yellow")
     console.print()
@@ -119,12 +120,13 @@ def _facts(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = [("Run", run + wording.MODES[summary["mode"]])]
     if summary["regulation_kw"]:
         rows += _score_rows(summary["score"], " synthetic" if summary["synthetic"] else "")
-    rows += frequency_facts(summary)
+    rows += frequency_facts(summary) + rig_facts(summary)
 
     ticks = [f"{timing['ticks']:,}"]
     if timing["deadline_misses"] is not None:
         ticks.append(counted(timing["deadline_misses"], "deadline miss", "deadline misses"))
-    ticks.append(counted(timing["fallbacks"], "fallback"))
+    if timing["fallbacks"] is not None:
+        ticks.append(counted(timing["fallbacks"], "fallback"))
     if timing["speed"]:
         ticks.append(f"{number(timing['speed'])}× real time")
     rows.append(("Ticks", "; ".join(ticks)))

@@ -32,6 +32,8 @@ def figures(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def is_wall_clock(key: str) -> bool:
     """Such a figure differs between two runs of the same inputs."""
     parts = key.split(".")
-    return parts[-1] in ("wall_s", "speed") or (
-        parts[0] == "timing" and any(part.endswith("_us") for part in parts)
+    return (
+        parts[0] == "wire"
+        or parts[-1] in ("wall_s", "speed")
+        or (parts[0] == "timing" and any(part.endswith("_us") for part in parts))
     )

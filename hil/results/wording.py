@@ -24,8 +24,9 @@ NO_SCORE = "A score needs ten minutes of regulation signal."
 def verdict_of(summary: Mapping[str, Any]) -> Verdict:
     results, ran = summary["expectations"], duration(summary["duration_s"])
     failures = tuple(result["message"] for result in results if not result["passed"])
-    if summary["ending"] == "controller died":
-        return Verdict("bad", "Failed", f"The controller died after {ran}.", failures)
+    if (ending := summary["ending"]) not in ("complete", "interrupted"):
+        what = "A real device was lost" if ending == "device lost" else f"The {ending}"
+        return Verdict("bad", "Failed", what + f" after {ran}" * (ran != "0 s") + ".", failures)
     if summary["ending"] != "complete":
         return Verdict("warning", "Interrupted", f"These results cover the first {ran}.", failures)
     if not results:

@@ -1,4 +1,4 @@
-"""What surrounds every run: its folder, Ctrl-C, progress, results and exit code."""
+"""What surrounds every run: its folder, Ctrl-C, progress and results."""
 
 import signal
 import sys
@@ -7,15 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from controller.errors import InputError
 from controller.runtime.lock import running_process
-from controller.terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_json
 from controller.text import printable
-from hil.results.terminal import print_summary
+from hil.results.summary import Summary
 from hil.results.write import write_results
 from hil.runners.run import Run
 from hil.scenario.loading import Setup
@@ -26,25 +24,25 @@ _PLAIN_LINE_S = 10.0
 
 
 def conduct(
-    setup: Setup, mode: str, out: Path, as_json: bool, runner: Callable[[Run], None]
-) -> None:
+    setup: Setup, mode: str, out: Path, quiet: bool, runner: Callable[[Run], None]
+) -> Summary:
     prepare_folder(out, setup, over_wire=mode != "simulate")
     run = Run(setup, mode, lambda _: None)
     with interruptible(run):
         synthetic = any(info.synthetic for info in setup.traces.infos)
-        with progress(setup.name + " (synthetic)" * synthetic, "tick", quiet=as_json) as show:
+        with progress(setup.name + " (synthetic)" * synthetic, "tick", quiet) as show:
             run.on_progress = lambda tick: show(tick, setup.traces.ticks)
             runner(run)
-        recording = run.recording()
-        summary = write_results(recording, setup.scenario.expect, out)
-    if as_json:
-        print_json(summary)
-        if recording.last_words:
-            print(recording.last_words, file=sys.stderr)
-    else:
-        print_summary(summary, out)
-    if not summary["passed"]:
-        raise typer.Exit(EXIT_INTERRUPTED if recording.ending == "interrupted" else EXIT_FAILED)
+        return write_results(run.recording(), setup.scenario.expect, out)
+
+
+def check_writable(option: str, path: Path) -> None:
+    """A long run must not fail at its end, for a file that it could never have written."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.open("ab").close()
+    except OSError as error:
+        raise InputError(f"{option} {path}: {error.strerror}. Choose another file.") from None
 
 
 def make_folder(out: Path) -> None:

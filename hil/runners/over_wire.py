@@ -1,19 +1,25 @@
-"""The installed controller against emulated devices, over real Modbus."""
+"""A controller against emulated devices, over real Modbus."""
 
 import asyncio
 import math
 import time
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from controller.control.book import Order
 from controller.runtime.clock import Timing
 from controller.runtime.planner.desk import patience_s as planner_patience_s
+from hil.outside.judge import judge_controller
+from hil.real.in_the_loop import real_equipment
 from hil.runners.process import ControllerGone, ControllerProcess, controller_process
+from hil.runners.rig import Rig
 from hil.runners.run import Run
 from hil.wire.bench import emulated_site
+from hil.wire.capture import Capture
+from hil.wire.listening import parse_listen
 from hil.wire.paces import LockstepPace, RealPace
 
 _FIRST_TICK_S = 0.05  # after the handshake, so that the controller can sleep until it
@@ -24,12 +30,49 @@ _MEASURES = ("solve_us", "decide_us", "read_us", "write_us", "tick_us")
 
 
 async def run_over_wire(run: Run, out: Path, realtime: bool) -> None:
-    pace = RealPace(run.world) if realtime else LockstepPace(run.world)
+    await run_on_rig(run, out, Rig(realtime=realtime))
+
+
+async def run_on_rig(run: Run, out: Path, rig: Rig) -> None:
+    setup, world = run.setup, run.world
+    pace = RealPace(world, rig.speed) if rig.realtime else LockstepPace(world)
+    async with AsyncExitStack() as stack:
+        capture = None
+        if rig.capture:
+            clock = None if rig.realtime else partial(_plant_utc_s, run)
+            capture = Capture(rig.capture, list(setup.site.links), clock)
+            stack.callback(capture.close)
+        if setup.scenario.real.is_used:
+            assert isinstance(pace, RealPace)
+            await stack.enter_async_context(real_equipment(run, pace, capture))
+            if run.interrupted:
+                return
+        listen = parse_listen(rig.listen, setup.site)
+        site_file = await stack.enter_async_context(
+            emulated_site(
+                setup,
+                world,
+                pace,
+                out,
+                on_clock_channel=rig.controller is None,
+                listen=listen,
+                capture=capture,
+            )
+        )
+        rig.on_listening(site_file)
+        if isinstance(pace, RealPace) and rig.controller is not None:
+            await judge_controller(run, pace, site_file, rig)
+        else:
+            await _run_gridbeat(run, pace, site_file)
+
+
+def _plant_utc_s(run: Run) -> float:
+    return run.setup.traces.start_utc_s + run.world.surroundings.time_s
+
+
+async def _run_gridbeat(run: Run, pace: RealPace | LockstepPace, site_file: Path) -> None:
     run.deadline_misses = 0
-    async with (
-        emulated_site(run.setup, run.world, pace, out) as site_file,
-        controller_process(site_file, lockstep=not realtime) as controller,
-    ):
+    async with controller_process(site_file, isinstance(pace, LockstepPace)) as controller:
         bench = _Bench(run, controller)
         driving = asyncio.create_task(
             bench.follow_wall_clock(pace)

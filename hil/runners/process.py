@@ -11,9 +11,13 @@ from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from controller.text import printable
+
 LOG_FILE = "controller.log"
 _PATIENCE_S = 15.0
 _LAST_LINES = 12
+_LAST_BYTES = 1 << 16
+_LONGEST_LINE = 1000
 _LONGEST_MESSAGE_BYTES = 1 << 24
 
 
@@ -59,9 +63,25 @@ class ControllerProcess:
 
     async def last_words(self) -> str:
         code = await self.wait()
-        lines = self._log.read_text(errors="replace").splitlines()[-_LAST_LINES:]
-        how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        return "\n".join([*lines, f"The controller {how}."])
+        return "\n".join([*last_lines(self._log), wording_of_exit(code)])
+
+
+def last_lines(log: Path) -> list[str]:
+    with log.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - _LAST_BYTES))
+        lines = file.read().decode(errors="replace").splitlines()
+    return [printable(line, _LONGEST_LINE) for line in lines[-_LAST_LINES:]]
+
+
+def wording_of_exit(code: int) -> str:
+    how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
+    return f"The controller {how}."
+
+
+def bench_environment() -> dict[str, str]:
+    """Ours, without the ways to a real service manager."""
+    real = ("NOTIFY_SOCKET", "JOURNAL_STREAM")
+    return {name: value for name, value in os.environ.items() if name not in real}
 
 
 @asynccontextmanager
@@ -71,14 +91,13 @@ async def controller_process(site_file: Path, lockstep: bool) -> AsyncIterator[C
     # -P keeps a folder named `controller` in the working directory from being imported.
     command = [sys.executable, "-P", "-m", "controller", "run", str(site_file.absolute())]
     command += ["--bench-channel", str(theirs.fileno()), *["--lockstep"] * lockstep]
-    real = ("NOTIFY_SOCKET", "JOURNAL_STREAM")
     with theirs, log.open("wb") as output:
         process = await asyncio.create_subprocess_exec(
             *command,
             stdin=asyncio.subprocess.DEVNULL,
             stdout=output,
             stderr=output,
-            env={name: value for name, value in os.environ.items() if name not in real},
+            env=bench_environment(),
             pass_fds=[theirs.fileno()],
             start_new_session=True,  # Ctrl-C reaches the bench, which ends it in order
         )

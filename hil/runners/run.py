@@ -4,6 +4,7 @@ import math
 import time
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ class Run:
         self.deadline_misses: int | None = None
         self.fallbacks = 0
         self.started_s = time.monotonic()
+        self.amendments: list[Callable[[Recording], Recording]] = []  # by whatever took part
         self._mode = mode
         self._events: list[Event] = []
         self._end: tuple[float, dict[str, float]] | None = None
@@ -54,6 +56,9 @@ class Run:
             self._end = time.monotonic() - self.started_s, losses_kwh
 
     def recording(self) -> Recording:
+        return reduce(lambda recording, amend: amend(recording), self.amendments, self._recorded())
+
+    def _recorded(self) -> Recording:
         self.end()
         assert self._end is not None
         setup, site, columns = self.setup, self.setup.site, self.world.columns()
@@ -85,7 +90,7 @@ class Run:
             events=self._events,
             faults=[
                 FaultSpan(f.at, f.end_s if math.isfinite(f.end_s) else None, f.target, f.kind)
-                for f in setup.scenario.faults
+                for f in self.world.faults
                 if f.at < ticks * site.period_s
             ],
             extra={"safety": self._safety(columns)},

@@ -46,6 +46,7 @@ def load_scenario(
     traces: Sequence[str] = (),
     settings: Sequence[str] = (),
     duration_s: float | None = None,
+    allow_real: bool = False,
 ) -> Setup:
     """`traces` and `settings` are written as for --trace and --set. Raises InputError."""
     sources = read_scenario(name, traces, settings)
@@ -57,6 +58,12 @@ def load_scenario(
         raise document.error(("site",), "Name a site file, or a scenario under extends.")
     given = scenario.traces | regulation_price_sources(scenario.traces)
     document = with_traces_forecast(document, given)
+    if scenario.real.is_used and not allow_real:
+        raise document.error(
+            ("real",),
+            "It moves real power, so only gridbeat-hil run --realtime --allow-real runs it. "
+            "To emulate everything, add --set real=null.",
+        )
     installation = resolve(document.section("site"))
     site = installation.site
     Controller(site)  # finds a solver that is not installed

@@ -9,6 +9,7 @@ from controller.series.source import SeriesSource
 from controller.site.fields import FilePath, Fraction, Moment, Seconds, Section
 from hil.market import MarketBehaviour
 from hil.plant.settings import MeterPhysics, UnitPhysics
+from hil.real.settings import RealSettings
 from hil.results.expectations import Expectations
 from hil.scenario.calls import ReserveCall
 from hil.scenario.faults import Fault
@@ -100,7 +101,8 @@ class Scenario(Section):
     seed: Annotated[int, Field(ge=0)] = Field(0, description="Of all that is random.")
     start: dict[str, UnitStart] = Field({}, description="By unit name.")
     plant: PlantSettings = Field(PlantSettings(), description="How the plant really behaves.")
+    real: RealSettings = Field(RealSettings(), description="Equipment that is not emulated.")
     market: MarketBehaviour = Field(MarketBehaviour(), description="The emulated market.")
     reserve_calls: tuple[ReserveCall, ...] = Field((), description="Calls on the reserve.")
     faults: tuple[Fault, ...] = Field((), description="What goes wrong.")
-    expect: Expectations = Field({}, description="Comparisons, by dotted key of the summary.")
+    expect: Expectations = Field({}, description="By key of the summary, or column of the series.")

@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from controller.site.installation import Installation
 from firmware_bridge.profile import BUNDLED_PROFILES
 from hil.publisher import Publisher
 from hil.scenario.loading import Setup
+from hil.wire.capture import Capture
 from hil.wire.paces import LockstepPace, RealPace
 from hil.wire.wire import Wire
 from hil.world import World
@@ -26,22 +27,33 @@ HEADING = "# Written by gridbeat-hil. Its links lead to emulated devices, while 
 
 @asynccontextmanager
 async def emulated_site(
-    setup: Setup, world: World, pace: RealPace | LockstepPace, out: Path, with_page: bool = False
+    setup: Setup,
+    world: World,
+    pace: RealPace | LockstepPace,
+    out: Path,
+    *,
+    with_page: bool = False,
+    on_clock_channel: bool = False,
+    listen: Mapping[str, str] | None = None,
+    capture: Capture | None = None,
 ) -> AsyncIterator[Path]:
     """Starts the servers, and yields the path of the site file."""
     site = to_jsonable_python(site_data(setup.installation))
     if not with_page:
         site["operator"] = {"http": "off", **site.get("operator", {})}
+    if isinstance(pace, RealPace) and pace.speed != 1:
+        times_s = {"period_ms": setup.site.period_s, "deadline_ms": setup.site.deadline_s}
+        site.setdefault("tick", {}).update({k: 1e3 * s / pace.speed for k, s in times_s.items()})
     async with AsyncExitStack() as stack:
         ports = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gridbeat-")))
         for index, name in enumerate(setup.site.links):
-            wire = pace.wires[name] = Wire(name, setup, world, pace)
+            wire = pace.wires[name] = Wire(name, setup, world, pace, capture)
             stack.push_async_callback(wire.close)
-            site["links"][name] |= await wire.open(ports / f"tty{index}")
+            site["links"][name] |= await wire.open(ports / f"tty{index}", (listen or {}).get(name))
         if setup.site.plans:
             board = Noticeboard(noticeboard_path(out / HISTORY_FILE))
-            # A controller that is started by hand follows the wall clock.
-            start_utc_s = time.time() if with_page else setup.traces.start_utc_s
+            # A controller without the clock channel follows the wall clock.
+            start_utc_s = setup.traces.start_utc_s if on_clock_channel else time.time()
             world.publisher = Publisher(setup, board, start_utc_s)
             stack.callback(world.publisher.close)
         pace.advance_to(0.0)

@@ -32,29 +32,34 @@ class RealPace(WorldPace):
 
     paces_bytes = True
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, speed: float = 1.0) -> None:
         super().__init__(world)
+        self.speed = speed  # seconds of the plant in one of the wall clock
         self.origin_s: float | None = None  # until it is set, time stands still
+        self.on_request: Callable[[], None] = lambda: None
+
+    def catch_up(self) -> None:
+        elapsed_s = 0.0 if self.origin_s is None else time.monotonic() - self.origin_s
+        self.advance_to(max(0.0, elapsed_s * self.speed))
 
     def before_request(self) -> None:
-        self.advance_to(
-            0.0 if self.origin_s is None else max(0.0, time.monotonic() - self.origin_s)
-        )
+        self.catch_up()
+        self.on_request()
 
     def after_request(self) -> None:
         pass
 
     def later(self, link: str, delay_s: float, effect: Callable[[], None]) -> None:
         if delay_s:
-            asyncio.get_running_loop().call_later(delay_s, effect)
+            asyncio.get_running_loop().call_later(delay_s / self.speed, effect)
         else:
             effect()
 
     async def finish_tick(self, longest_s: float) -> None:
         assert self.origin_s is not None
-        end_s = self.origin_s + (self._world.tick + 1) * self._world.period_s
+        end_s = self.origin_s + (self._world.tick + 1) * self._world.period_s / self.speed
         await asyncio.sleep(min(end_s - time.monotonic(), longest_s))
-        self.before_request()
+        self.catch_up()
 
 
 class LockstepPace(WorldPace):

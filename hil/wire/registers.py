@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from controller.control.snapshot import Values
 from firmware_bridge.codec import Codec
@@ -34,6 +34,9 @@ class RegisterMap:
     def __init__(self, name: str, device: Emulated) -> None:
         profile = device.profile
         self.device = device
+        # For a witness: a signal was served, or the last word of a setpoint has come.
+        self.on_signal_read: Callable[[], None] | None = None
+        self.on_setpoint: Callable[[], None] | None = None
         self._name = name
         self._models = lay_out_models(profile)
         self._points = locate_points(profile, self._models)
@@ -45,6 +48,11 @@ class RegisterMap:
             for address in range(point.address, point.address + point.size)
             if point.access != "read"
         }
+        self._setpoint_ends = {
+            point.quantity: point.address + point.size - 1
+            for point in self._points.values()
+            if point.quantity in SETPOINTS
+        }.values()
         self._touched: dict[tuple[Table, int, int], list[str]] = {}
         self._boots = device.boots
         self._words = self._blank_words()
@@ -73,6 +81,8 @@ class RegisterMap:
             return code
         if names and not self._frozen:
             self._refresh(names)
+            if self.on_signal_read and any(self._points[n].quantity == "regulation" for n in names):
+                self.on_signal_read()
         try:
             return [words[place] for place in range(address, address + count)]
         except KeyError:
@@ -96,6 +106,8 @@ class RegisterMap:
         for action, writes in self.device.profile.actions.items():
             if writes.keys() & names and all(self._holds(*write) for write in writes.items()):
                 self.device.perform(action)
+        if self.on_setpoint and any(end in places for end in self._setpoint_ends):
+            self.on_setpoint()
         return None
 
     def _refusal(self, names: list[str]) -> int | None:

@@ -1,6 +1,8 @@
 """One emulated link: its server, and what faults do to the frames on it."""
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -8,16 +10,19 @@ from typing import Any, Protocol
 
 from pymodbus.pdu import ModbusPDU
 
+from controller.errors import InputError
 from controller.site.equipment import LinkSettings
-from firmware_bridge.ports import character_time_s
+from firmware_bridge.ports import SerialPort, character_time_s
 from hil.scenario.faults import Fault
 from hil.scenario.loading import Setup
+from hil.wire.capture import Capture
 from hil.wire.datastore import Datastore
 from hil.wire.registers import RegisterMap
-from hil.wire.server import LOOPBACK, Connection, Pty, Server
+from hil.wire.server import LOOPBACK, Connection, Pty, RealPort, Server
 from hil.world import World
 
 _SLOW_TIMEOUTS = 2.5
+_EVERY_ADDRESS = {"0.0.0.0": LOOPBACK, "[::]": "[::1]"}
 _CHUNK_BYTES = 32  # a USB adapter also hands over bytes in bursts
 
 
@@ -34,9 +39,13 @@ class Pace(Protocol):
 
 
 class Wire:
-    def __init__(self, name: str, setup: Setup, world: World, pace: Pace) -> None:
+    def __init__(
+        self, name: str, setup: Setup, world: World, pace: Pace, capture: Capture | None
+    ) -> None:
         self.name = name
         self.requests = 0
+        self.maps: dict[str, RegisterMap] = {}  # by device
+        self._capture = capture
         self._world = world
         self._pace = pace
         self._settings: LinkSettings = setup.site.links[name]
@@ -44,49 +53,78 @@ class Wire:
         self._random = Random(f"{setup.scenario.seed} {name}")
         self._datastore = Datastore()
         for placed in setup.installation.on_link(name):
-            registers = RegisterMap(placed.name, world.devices[placed.name])
+            registers = self.maps[placed.name] = RegisterMap(
+                placed.name, world.devices[placed.name]
+            )
             self._datastore.maps.setdefault(placed.settings.unit, []).append(registers)
-        self._server = Server(self._datastore, self._settings.is_rtu, self._on_request)
-        self._pty: Pty | None = None
+        self._server = Server(
+            self._datastore, self._settings.is_rtu, self._on_request, self._on_frame
+        )
+        self._port: Pty | RealPort | None = None
+        self._echoes = self._settings.local_echo
         self._character_s = 0.0
         if self._settings.is_rtu and pace.paces_bytes:
             self._character_s = character_time_s(self._settings.baud, "N", self._settings.stop_bits)
 
-    async def open(self, pty_path: Path) -> dict[str, Any]:
-        """Returns the keys by which a site file reaches this link."""
-        if self._settings.serial is None:
-            return {"tcp": f"{LOOPBACK}:{await self._server.listen_on_free_port()}"}
-        self._pty = Pty(self._server, pty_path)
-        self._pty.plug_in()
+    async def open(self, pty_path: Path, place: str | None = None) -> dict[str, Any]:
+        """Returns the keys by which a site file reaches this link. `place` is as for --listen."""
+        try:
+            if self._settings.serial is None:
+                host, _, port = (place or f"{LOOPBACK}:0").rpartition(":")
+                number = await self._server.listen_at(host.strip("[]"), int(port))
+                return {"tcp": f"{_EVERY_ADDRESS.get(host, host)}:{number}"}
+            if place is not None:
+                return self._open_real_port(place)
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+            raise InputError(
+                f"--listen {self.name}={place}: {reason}. Choose a free one of this machine."
+            ) from None
+        self._port = Pty(self._server, pty_path)
+        self._port.plug_in()
         return {"serial": str(pty_path), "parity": "N"}  # a pty refuses any other
 
+    def _open_real_port(self, path: str) -> dict[str, Any]:
+        link = self._settings
+        self._port = RealPort(
+            self._server, SerialPort(path, link.baud, link.parity, link.stop_bits)
+        )
+        self._port.plug_in()
+        self._character_s, self._echoes = 0.0, False  # the hardware does both
+        return {"serial": path}
+
     async def close(self) -> None:
-        if self._pty is not None:
-            self._pty.close()
+        if self._port is not None:
+            self._port.close()
         await self._server.shutdown()  # type: ignore[no-untyped-call]
 
     def notice_faults(self) -> None:
-        for maps in self._datastore.maps.values():
-            for registers in maps:
-                registers.notice_faults()
-        if self._pty is not None:
+        for registers in self.maps.values():
+            registers.notice_faults()
+        if self._port is not None:
             faults = self._world.active_faults
             if any(fault.kind == "disconnect" and fault.target == self.name for fault in faults):
-                self._pty.close()
+                self._port.close()
             else:
-                self._pty.plug_in()
+                with suppress(OSError):  # a real adapter that is gone stays silent
+                    self._port.plug_in()
+
+    def _on_frame(self, connection: Connection, frame: bytes, is_request: bool) -> None:
+        if self._capture is not None:
+            rtu, client = self._settings.is_rtu, connection.number
+            self._capture.add(self.name, frame, rtu=rtu, is_request=is_request, client=client)
 
     def _on_request(self, connection: Connection, request: ModbusPDU) -> None:
         self._pace.before_request()
         registers = self._datastore.find(request.dev_id, request.function_code, request.address)
         faults = registers.device.faults if registers else {}
         sent = b""
-        if self._character_s or self._settings.local_echo:
+        if self._character_s or self._echoes:
             sent = connection.framer.buildFrame(request)
-        if self._settings.local_echo:
-            self._send(connection, sent, 0.0)
+        if self._echoes:
+            self._send(connection, sent, 0.0, is_echo=True)
         if "disconnect" in faults:
-            if self._pty is None:
+            if self._port is None:
                 self._pace.later(self.name, 0.0, connection.close)
         elif "reboot" not in faults and not self._hits(faults.get("silent")):
             reply = connection.answer(request)
@@ -102,12 +140,16 @@ class Wire:
     def _hits(self, fault: Fault | None) -> bool:
         return fault is not None and self._random.random() < fault.share
 
-    def _send(self, connection: Connection, frame: bytes, delay_s: float) -> None:
+    def _send(
+        self, connection: Connection, frame: bytes, delay_s: float, is_echo: bool = False
+    ) -> None:
         size = _CHUNK_BYTES if self._character_s else max(len(frame), 1)
         for start in range(0, len(frame), size):
             chunk = frame[start : start + size]
             wire_s = (start + len(chunk)) * self._character_s
-            self._pace.later(self.name, delay_s + wire_s, partial(connection.deliver, chunk))
+            completed = b"" if is_echo or start + size < len(frame) else frame
+            deliver = partial(connection.deliver, chunk, completed)
+            self._pace.later(self.name, delay_s + wire_s, deliver)
 
     def _garble(self, frame: bytes) -> bytes:
         """Cuts the frame short, or flips a bit: on TCP in the header, as TCP guards the rest."""

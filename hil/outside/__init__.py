@@ -1,0 +1,1 @@
+"""Any controller, judged from the plant and the wire alone."""

@@ -1,0 +1,1 @@
+"""Real equipment in the loop, and its characterisation."""
