@@ -109,7 +109,7 @@ class World:
             )
         for column, name in (("frequency_hz", "frequency"), ("price", "price")):
             if name in traces:
-                columns[column] = traces[name][:count]
+                columns[column] = traces[name][:count].copy()  # the columns are rounded in place
         return columns | self._premises.columns(count) | asked
 
     def _trace(self, name: str, otherwise: float) -> Sequence[float]:
