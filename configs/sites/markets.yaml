@@ -83,6 +83,7 @@ tariff:
 planner:
   horizon: 24h
   step: 1h
+  end_soc: start  # one common SoC would cycle the dear lithium cells for nothing
   baseline: {block: 1h}
 services:
   regulation:
@@ -92,7 +93,11 @@ services:
       price: {forecast: auto}
       performance_price: {per_mwh: 1.56}
       min_kw: 100
-      score_curve:
-        - {reserved_h: 0.05, score: 0.75}
-        - {reserved_h: 0.25, score: 0.92}
-        - {reserved_h: 0.5, score: 0.98}
+      energy_share: 0.253
+      score_curve:  # from gridbeat-hil score-curve, on PJM's RegD of 16 July 2020
+        - {reserved_h: 0.02, score: 0.69}
+        - {reserved_h: 0.05, score: 0.816}
+        - {reserved_h: 0.1, score: 0.9}
+        - {reserved_h: 0.15, score: 0.945}
+        - {reserved_h: 0.25, score: 0.985}
+        - {reserved_h: 0.5, score: 0.997}

@@ -12,7 +12,7 @@ storage:
     energy_kwh: 12
     price_per_kw: 0
     price_per_kwh: 600
-    wear: {model: ju}
+    wear: {model: ju, segments: 16}
     converter: {link: lan, unit: 1, profile: sunspec-der}
     bms: {link: lan, unit: 11, profile: sunspec-battery}
   supercap:

@@ -27,5 +27,8 @@ class InlineDesk:
     def answer(self) -> Message | None:
         return self._answer
 
+    def has_died(self) -> bool:
+        return False
+
     def close(self) -> None:
         pass

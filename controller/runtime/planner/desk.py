@@ -22,6 +22,9 @@ class Desk(Protocol):
 
     def answer(self) -> Message | None: ...
 
+    def has_died(self) -> bool:
+        """Since its last answer."""
+
     def close(self) -> None: ...
 
 
@@ -58,6 +61,12 @@ class ProcessDesk:
         while (answer := self._look()) is None and not self._is_real and self._child:
             self._child.wait(1.0, to_send=bool(self._unsent) or not self._child.flush())
         return answer
+
+    def has_died(self) -> bool:
+        if self._child is None:
+            return False
+        self._child.receive()
+        return not self._child.is_alive
 
     def close(self) -> None:
         if self._child is not None:

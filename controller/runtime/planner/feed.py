@@ -56,6 +56,7 @@ class PlannerFeed:
     def push(self, observation: Observation) -> None:
         self._measuring.add(observation)
         self._has_news = True
+        self._retry_at_s = 0.0 if self._retry_at_s < math.inf else math.inf  # it may be the cure
 
     def before_tick(self, snapshot: Snapshot) -> None:
         asked = self._asked
@@ -103,8 +104,10 @@ class PlannerFeed:
             return "start"
         if self._slot_at(snapshot.utc_s) != self._slot:
             return "routine"
-        if self._retry_at_s < math.inf:  # whatever happens, a failing planner is not hurried
+        if self._retry_at_s < math.inf:  # a failing planner is not hurried
             return "retry" if snapshot.time_s >= self._retry_at_s else ""
+        if self._desk.has_died():  # found now, it is back before the next gate
+            return "retry"
         if self._running != self._running_now(state):
             return "unit"
         if self._has_news:
