@@ -1,5 +1,6 @@
 """The tick's end of the planner's process, which may be slow, hung or dead."""
 
+import os
 import time
 from pathlib import Path
 from typing import Any, Protocol
@@ -42,6 +43,7 @@ class ProcessDesk:
                 "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
                 "noticeboard": str(noticeboard_path(history)),
                 "is_real": is_real,
+                "parent_id": os.getpid(),
             }
         )
         self._is_real = is_real

@@ -14,10 +14,10 @@ _LOOK_S = 0.5
 
 def main() -> None:
     parent = Parent()
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
     messages = filter(None, parent.messages(3600.0))
     if (opening := next(messages, None)) is None:
         return
+    threading.Thread(target=_end_with_parent, args=(opening["parent_id"],), daemon=True).start()
     if opening["is_real"]:
         os.nice(_NICENESS)
     # A long solve must leave the other cores to the tick. numpy reads this as it is imported.

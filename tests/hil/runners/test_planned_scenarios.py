@@ -8,16 +8,16 @@ from hil.scenario.loading import load_scenario
 
 @pytest.mark.timeout(300)
 @pytest.mark.parametrize(
-    ("name", "income"),
+    ("name", "hour", "income"),
     [
-        ("markets", "regulation_capability"),
-        ("multi-use", "reserve_capacity"),
-        ("load-shifting", "balancing"),
-        ("microgrid", "energy"),
+        ("markets", 16, "regulation_capability"),
+        ("multi-use", 22, "reserve_capacity"),
+        ("load-shifting", 16, "balancing"),
+        ("microgrid", 16, "energy"),
     ],
 )
-def test_each_plans_earns_and_reports(name, income, tmp_path):
-    setup = load_scenario(name, settings=["begin=2024-07-01T16:45"], duration_s=2400)
+def test_each_plans_earns_and_reports(name, hour, income, tmp_path):
+    setup = load_scenario(name, settings=[f"begin=2024-07-01T{hour}:45"], duration_s=2400)
     run = Run(setup, "simulate", lambda _: None)
 
     simulate(run)

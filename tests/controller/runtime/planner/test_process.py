@@ -17,6 +17,7 @@ from tests.bench import (
     gridbeat_hil,
     is_running,
     read_result,
+    truth_of,
     wait_for,
 )
 from tests.planned import DEAR_SECOND_HOUR, HOUR, battery, device, scenario_file, site
@@ -110,6 +111,5 @@ def test_a_planner_killed_mid_solve_costs_no_tick_and_none_outlives_its_site(tmp
         numbers = [row[0] for row in database.execute("SELECT number FROM ticks ORDER BY id")]
     assert len(numbers) > ticks + 3
     assert numbers == list(range(len(numbers)))
-    server.terminate()
-    assert server.wait() == 0
-    assert read_result(out).series.battery_kw.max() == pytest.approx(40, abs=4)  # the safe rule
+    by_safe_rule_kw = truth_of(server, out / "site.yaml").battery_kw
+    assert by_safe_rule_kw.max() == pytest.approx(40, abs=4)
