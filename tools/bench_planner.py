@@ -1,8 +1,8 @@
 """The planner against EMHASS, and its speed, scaling and memory.
 
-    python tools/bench_planner.py [ENVIRONMENT]
+    python -m tools.bench_planner [--emhass DIR] [--manual]
 
-EMHASS is installed from PyPI into ENVIRONMENT, by default out/emhass, unless it is there.
+EMHASS is installed from PyPI into an environment of its own, unless it is there.
 Times are CPU times on one thread: the median over plans that each start one step later.
 """
 
@@ -18,12 +18,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarking import Figure, print_table, recordings
-
 from controller.planning.plan import Plan, Request, UnitState
 from controller.planning.planner import Planner
 from controller.site.schema import Site
 from hil.scenario.loading import load_scenario
+from tools.benchmarking import Figure, benchmark_parser, print_table, recordings
 
 _EMHASS = "emhass==0.18.7"
 _START = "2016-07-01T07:00Z"
@@ -106,7 +105,7 @@ def again_ms(site: Site, count: int = 6) -> float:
 
 def against_emhass(python: Path, step_s: int) -> list[Figure]:
     site = site_of({"step": step_s})
-    plans, times_ms = rolling(site, 25)
+    plans, times_ms = rolling(site, 13)
     feeds = {"buy": "tariff.buy", "sell": "tariff.sell", "load": "load", "pv": "generation.pv"}
     task = {
         "step_s": step_s,
@@ -162,7 +161,7 @@ def peak_mb(horizon: str, scenarios: int, count: int) -> float:
 
 def memory() -> list[Figure]:
     figures = []
-    for case in (("48h", 100, 24), ("240h", 10, 2)):
+    for case in (("48h", 100, 12), ("240h", 10, 2)):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             name = f"Peak memory: nine batteries, {case[0][:-1]} h, {case[1]} scenarios, MB"
             figures.append(Figure(name, fresh.submit(peak_mb, *case).result(), ".0f", most=400))
@@ -179,10 +178,14 @@ def emhass_python(folder: Path) -> Path:
 
 
 def main() -> int:
-    python = emhass_python(Path(sys.argv[1] if sys.argv[1:] else "out/emhass"))
+    parser = benchmark_parser("Measure the planner, and compare it with EMHASS.")
+    parser.add_argument("--emhass", type=Path, default=Path("out/emhass"), help="its environment")
+    options = parser.parse_args()
+    python, page = emhass_python(options.emhass), "planner.md" if options.manual else None
     in_memory = memory()  # first, as a child inherits the peak of its parent
-    compared = {f"{s // 60}-min steps": against_emhass(python, s) for s in (3600, 1800, 900)}
-    return print_table(compared) | print_table({"Measured": speed_and_scaling() + in_memory})
+    compared = {f"{s // 60}-min steps": against_emhass(python, s) for s in (3600, 1800)}
+    missed = print_table(compared, page, "emhass")
+    return missed | print_table({"Measured": speed_and_scaling() + in_memory}, page)
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ class Planner:
         exact: frozenset[str] = frozenset()
         while True:
             schedule = self._schedule(case, units, exact)
-            broken = schedule.problem.solve(case, self._settings.time_limit)
+            broken = schedule.problem.solve(case)
             if not broken:
                 return schedule
             exact |= broken

@@ -1,6 +1,5 @@
 """The one optimisation problem. Terms add to it once; each plan only sets its parameters."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controller.planning.case import Case
-from controller.planning.plan import PlanError
+from controller.planning.solver import solve
 from controller.series.arrays import Floats
 from controller.site.planner import PlannerSettings
 from controller.site.schema import Site
@@ -22,7 +21,7 @@ Read = Callable[[Case], Floats]
 # The objective counts thousandths of the currency: a price per MWh times kWh.
 PER_CURRENCY = 1e3
 _NUDGE_PER_MWH = 1e-3
-_RELATIVE_GAP = 1e-5
+_PENALTIES = (1e2, 2e3, 2e4, 2e5)  # by rank, times the dearest price
 
 
 class Rank(IntEnum):
@@ -51,7 +50,7 @@ class Problem:
         self.steps = case.timeline.steps
         self.tolerance_kw = 1e-6 * site.rated_kw
         self.constraints: list[Expression] = []
-        self.timed_out = False
+        self.doubt = 0.0  # by how much a cheaper plan may exist, where a limit ended the search
         self._parameters: list[tuple[Expression, Callable[[Case], ArrayLike]]] = []
         self._payments: list[tuple[Read, Expression]] = []
         self._costs: list[Expression] = []
@@ -91,7 +90,7 @@ class Problem:
         variable = cp.Variable(1 if at_end else self.steps, nonneg=True)
 
         def weights(case: Case) -> Floats:
-            per_mwh = float(100 * 30**rank) * self._dearest_per_mwh
+            per_mwh = _PENALTIES[rank] * self._dearest_per_mwh
             return per_mwh * (np.ones(1) if at_end else case.hours)
 
         self._penalties.append(self.given(weights) @ variable)
@@ -111,13 +110,16 @@ class Problem:
         if self.needs_integers(
             rule, lambda: np.minimum(first.value, second.value).max() > self.tolerance_kw
         ):
-            is_first = cp.Variable(self.steps, boolean=True)
+            # Branching on a running count spares the search from reordering equal steps.
+            is_first = cp.diff(cp.hstack([[0], cp.Variable(self.steps, integer=True)]))
             self.require(
+                is_first >= 0,
+                is_first <= 1,
                 first <= cp.multiply(most_first, is_first),
                 second <= cp.multiply(most_second, 1 - is_first),
             )
 
-    def solve(self, case: Case, time_limit_s: float) -> frozenset[str]:
+    def solve(self, case: Case) -> frozenset[str]:
         """Returns the relaxed rules that the solution breaks."""
         self.case = case
         if self._compiled is None:
@@ -126,20 +128,8 @@ class Problem:
         self._dearest_per_mwh = prices + max(self._fixed_prices)
         for parameter, read in self._parameters:
             parameter.save_value(np.asarray(read(case), dtype=float))
-        try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                self._compiled.solve(
-                    solver=cp.HIGHS,
-                    enforce_dpp=True,
-                    warm_start=False,  # a plan must not depend on the plans before it
-                    time_limit=time_limit_s,
-                    mip_rel_gap=_RELATIVE_GAP,
-                    threads=1,
-                    presolve="on" if self.exact else "off",  # it slows a problem without integers
-                )
-        except (cp.SolverError, ValueError) as error:
-            raise PlanError(f"The solver failed: {error}") from None
-        self._check_status()
+        largest_cost = _PENALTIES[-1] * self._dearest_per_mwh
+        self.doubt = solve(self._compiled, largest_cost, self.settings.time_limit) / PER_CURRENCY
         return frozenset(rule for rule, is_broken in self._rules if is_broken())
 
     def scenario_costs(self) -> Floats:
@@ -158,18 +148,6 @@ class Problem:
                     amount = f"up to {amount}, first at {self.case.timeline.label(steps[0])}"
                 found.append(f"{slack.words} by {amount}.")
         return found
-
-    def _check_status(self) -> None:
-        self.timed_out = self._compiled.status == cp.USER_LIMIT
-        if self.timed_out:
-            is_feasible = self._compiled.solver_stats.extra_stats.primal_solution_status == 2
-            if not (self.exact and is_feasible):
-                raise PlanError(
-                    f"No plan was found within {self.settings.time_limit:g} s. "
-                    "Raise planner.time_limit or planner.step, or shorten planner.horizon."
-                )
-        elif self._compiled.status != cp.OPTIMAL:
-            raise PlanError(f"The solver reports the problem as {self._compiled.status}.")
 
     def _objective(self) -> Expression:
         def mean(price: Read) -> Expression:

@@ -48,7 +48,7 @@ class Schedule:
         cost = without_storage - sum(income.values()) + sum(wear.values())
         power_kw, soc = self._units()
         scores = [term.expected_score() for term in self._capacities if type(term) is Regulation]
-        late = ["The time limit ended the search, so a cheaper plan may exist."] * problem.timed_out
+        late = f"The search was cut short. The best plan may cost up to {problem.doubt:,.2f} less."
         return Plan(
             times_s=outlook.timeline.edges_s.tolist(),
             power_kw=power_kw,
@@ -68,7 +68,7 @@ class Schedule:
             wear=wear,
             cvar=self._cvar(cost),
             shortfalls=problem.shortfalls(),
-            notes=outlook.notes + late,
+            notes=outlook.notes + [late] * bool(problem.doubt),
             used_integers=bool(problem.exact),
             solve_ms=0.0,
         )

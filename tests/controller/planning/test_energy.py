@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from controller.planning.plan import Bid, UnitState
+from controller.planning.plan import Bid, PlanError, UnitState
 from tests.controller.planning.sites import HOUR_S, LOSSLESS, START_S, TOLD, plan_of, site_of
 
 LOSSY = {"charge_efficiency": 0.9, "discharge_efficiency": 0.8}
@@ -216,3 +216,16 @@ def test_a_unit_that_has_drifted_just_beyond_its_limit_counts_as_on_it():
     plan = plan_of(site_of(1, {"soc_min": 0.2}, {"end_soc": "free"}), [900], soc=0.1995)
 
     assert (plan.base_kw, plan.shortfalls) == ([0], [])
+
+
+def test_two_days_of_one_negative_price_are_solved_to_the_end():
+    # Each hour can move 100 kWh, and 72 of 100 come back: 28 hours charge and 20 discharge.
+    plan = plan_of(site_of(48, LOSSY | {"energy_kwh": 1000}), [-100] * 48)
+
+    assert plan.cost == approx(-0.1 * (2000 / 0.72 - 2000))
+    assert plan.notes == []
+
+
+def test_a_time_limit_that_leaves_no_plan_says_what_to_change():
+    with pytest.raises(PlanError, match=r"Raise planner\.time_limit"):
+        plan_of(site_of(48, LOSSY, {"time_limit": 1e-9}), range(48))
