@@ -12,9 +12,7 @@ from controller.planning.plan import PlanError
 
 _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 _LINEAR: dict[str, Any] = {"presolve": "off"}  # it takes longer than it saves
-_PRIMAL: dict[str, Any] = {
-    "simplex_strategy": 4
-}  # slower, but steadier
+_PRIMAL: dict[str, Any] = {"simplex_strategy": 4}  # slower, but steadier
 # Most integer problems here close within a few nodes, sooner than the heuristics would start.
 _QUICK = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {
     "mip_allow_restart": False,
