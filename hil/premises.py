@@ -25,12 +25,13 @@ class Premises:
         for name, plant in site.generation.items():
             trace, share = links[feed := generation_feed(name)]
             available_kw = _filled(values[trace] * share if trace in values else values[feed])
-            plants_kw.append(available_kw)
             if device := setup.installation.devices.get(f"{name}.inverter"):
                 assert plant.rated_kw
+                available_kw = np.minimum(available_kw, plant.rated_kw)
                 self.inverters[device.name] = Inverter(
                     device.profile, surroundings, plant.rated_kw, array("d", available_kw)
                 )
+            plants_kw.append(available_kw)
         self._available_kw = np.sum(plants_kw, axis=0) if plants_kw else None
         net_kw = np.zeros(setup.traces.ticks)
         net_kw += 0.0 if self._load_kw is None else self._load_kw

@@ -164,11 +164,22 @@ def stated_powers_kw(
     return stated
 
 
-def scaled(series: Series, scale: float) -> Series:
-    if scale == 1:
+def fitted(name: TraceName, series: Series, scale: float, site: Site) -> Series:
+    """A recording, scaled, and within what the inverters that follow it can give."""
+    if scale != 1:
+        notes = (*series.notes, f"Multiplied by {scale:g}.")
+        series = replace(series, values=series.values * scale, notes=notes)
+    ratings_kw = _ratings_kw(site, name) if name in ("pv", "wind") else {}
+    if not (ratings_kw and all(site.generation[plant].inverter for plant in ratings_kw)):
         return series
-    notes = (*series.notes, f"Multiplied by {scale:g}.")
-    return replace(series, values=series.values * scale, notes=notes)
+    peak_kw, rated_kw = float(np.nanmax(series.values)), sum(ratings_kw.values())
+    if peak_kw <= rated_kw:
+        return series
+    note = (
+        f"It reaches {peak_kw:.4g} kW, and is clipped at the inverters' {rated_kw:g} kW. "
+        f"Set traces.{name}.scale, or their rated_kw."
+    )
+    return replace(series, values=np.minimum(series.values, rated_kw), notes=(*series.notes, note))
 
 
 def _ratings_kw(site: Site, trace: str) -> dict[str, float]:

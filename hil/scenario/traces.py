@@ -76,7 +76,9 @@ def place_traces(document: Document, scenario: Scenario, site: Site) -> Traces:
         for name, source in sources.items()
         if source.is_recorded
     }
-    recorded = {name: feeds.scaled(each, sources[name].scale) for name, each in recorded.items()}
+    recorded = {
+        name: feeds.fitted(name, each, sources[name].scale, site) for name, each in recorded.items()
+    }
     start = _start(scenario, sources, recorded, zone) or feeds.published_start(site)
     offsets_s = {
         name: _offset_s(sources[name], series, start, zone) for name, series in recorded.items()

@@ -202,6 +202,15 @@ def test_a_surplus_beyond_the_export_limit_is_stored_first_and_then_curtailed(tm
     assert list(run.series.generation_kw[[600, 3500]]) == near([150, 50], 3)
 
 
+def test_what_an_inverter_clips_is_not_counted_as_curtailed(tmp_path):
+    traces = {"pv": {"file": hourly(tmp_path / "pv.csv", "pv_kw", [100] * 3), "scale": 4}}
+
+    run = simulated(tmp_path, site(generation={"pv": SOLAR}), "10min", traces=traces)
+
+    assert (set(run.series.generation_kw), set(run.series.curtailed_kw)) == ({300}, {0})
+    assert "reaches 400 kW" in run.summary["traces"][0]["notes"][-1]
+
+
 def test_a_reserve_call_gets_what_was_awarded_and_no_more(tmp_path):
     reserve = {"capacity_kw": 60, "signal": device(5, "call-gateway")}
     reserve["bidding"] = {"price": {"per_mwh": 20}}
