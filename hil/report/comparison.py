@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from controller.report.page import Badge, Page, Section, Table, Tone, Verdict
-from controller.report.plots import Line, Plot, Timeline, colour, time_plot
+from controller.report.plots import Array, Line, Plot, Timeline, colour, time_plot
 from hil.results.comparing import Difference, broken_promises
 from hil.results.summary import Summary
 from hil.results.wording import MODES, counted, duration, figure, synthetic_notice
@@ -56,7 +56,7 @@ def difference_table(found: Sequence[Difference]) -> Table:
             Badge(each.result, _TONES.get(each.result, "plain")) if each.result else "",
             figure(each.a),
             figure(each.b),
-            "–" if each.a is None or each.b is None else figure(each.b - each.a),
+            "–" if each.a is None or each.b is None else figure(round(each.b - each.a, 6) + 0.0),
             each.tolerance or "",
         ]
         for each in found[:_MOST_ROWS]
@@ -79,36 +79,28 @@ def _notices(a: Summary, b: Summary) -> list[str]:
 
 
 def _plots(runs: Mapping[str, tuple[Path, Summary]]) -> list[Plot]:
-    """None without both series.csv. B is shown at A's ticks."""
+    """Of the columns that differ. None without both series.csv."""
+    step_s = min(run["timing"]["period_ms"] for _, run in runs.values()) / 1e3
+    timeline = Timeline(step_s, max(run["duration_s"] for _, run in runs.values()))
     try:
-        a, b = (
-            pd.read_csv((path if path.is_dir() else path.parent) / "series.csv", dtype=float)
-            for path, _ in runs.values()
-        )
-        a, b = a.set_index("time_s"), b.set_index("time_s")
-        step_s = float(a.index[1] - a.index[0])
-        time_s = np.arange(round(max(a.index[-1], b.index[-1]) / step_s) + 1) * step_s
-        a, b = (
-            each.reindex(time_s + 1e-6, method="ffill").where(
-                np.broadcast_to(
-                    (time_s <= each.index[-1] + 1e-6)[:, None], (len(time_s), each.shape[1])
-                )
-            )
-            for each in (a, b)
-        )
-    except (OSError, ValueError, KeyError, IndexError):
+        a, b = (_series(path, run, timeline) for path, run in runs.values())
+    except (OSError, ValueError):
         return []
-    timeline = Timeline(step_s, len(time_s) * step_s)
-    shown = [name for name in a if name in b and not np.allclose(a[name], b[name], equal_nan=True)]
+    names = [name for name in a if name in b and not np.allclose(a[name], b[name], equal_nan=True)]
     return [
         time_plot(
-            str(name),
+            name,
             timeline,
-            [
-                Line(run, each[name].to_numpy(), colour(i), 1)
-                for i, (run, each) in enumerate(zip(runs, (a, b), strict=True))
-            ],
-            "kW" if str(name).endswith("_kw") else "",
+            [Line("A", a[name], colour(0), 1), Line("B", b[name], colour(1), 1)],
+            "kW" if name.endswith("_kw") else "",
         )
-        for name in shown[:_MOST_PLOTS]
+        for name in names[:_MOST_PLOTS]
     ]
+
+
+def _series(given: Path, run: Summary, timeline: Timeline) -> dict[str, Array]:
+    """On the timeline's steps, and NaN after the run's end."""
+    table = pd.read_csv((given if given.is_dir() else given.parent) / "series.csv", dtype=float)
+    time_s = np.arange(round(timeline.duration_s / timeline.step_s)) * timeline.step_s
+    rows = table.reindex((time_s * 1e3 / run["timing"]["period_ms"] + 1e-6).astype(int))
+    return {str(name): rows[name].to_numpy() for name in rows if name != "time_s"}

@@ -30,7 +30,7 @@ def sweep_page(scenario: str, outcomes: Sequence[Outcome], question: Question) -
     notices = [wording.synthetic_notice(each.summary) for each in outcomes if each.summary]
     tiles = []
     if best:
-        tiles = [Tile(key, value, "best case") for key, value in best.case.varied.items()]
+        tiles = [Tile(_short(key), value, "best case") for key, value in best.case.varied.items()]
         tiles += [Tile(key, figure(number_at(best, key)), "best case") for key in question.keys]
     return Page(
         title=f"Sweep of {scenario}",
@@ -95,8 +95,12 @@ def case_table(outcomes: Sequence[Outcome], question: Question) -> Table:
         for each in outcomes[:_MOST_ROWS]
     ]
     note = "sweep.csv has every case and every figure."
-    headings = [key.removeprefix("site.").removeprefix("storage.") for key in varied]
+    headings = [_short(key) for key in varied]
     return Table(["Result", *headings, *keys], rows, 1 + len(varied), note)
+
+
+def _short(key: str) -> str:
+    return key.removeprefix("site.").removeprefix("storage.")
 
 
 def _trade_off(outcomes: Sequence[Outcome], question: Question, keys: list[str]) -> Plot:

@@ -1,12 +1,16 @@
 """The register maps of one link, as a pymodbus server asks for them."""
 
+import struct
+
 from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import NoSuchIdException
+from pymodbus.pdu import ModbusPDU
 
 from firmware_bridge.profile import Table
 from hil.wire.registers import RegisterMap
 
 _TABLES: dict[int, Table] = {1: "coil", 2: "discrete", 4: "input", 5: "coil", 15: "coil"}
+_REGISTER_READS, _MOST_REGISTERS, _EXCEPTION_BIT = (3, 4), 125, 0x80
 
 
 class Datastore:
@@ -15,7 +19,21 @@ class Datastore:
 
     def find(self, unit: int, function: int, address: int) -> RegisterMap | None:
         maps, table = self.maps.get(unit, []), _TABLES.get(function, "holding")
-        return next((each for each in maps if each.has(table, address)), maps[0] if maps else None)
+        if len(maps) < 2:
+            return maps[0] if maps else None
+        return next((each for each in maps if each.has(table, address)), maps[0])
+
+    def read_registers(self, request: ModbusPDU) -> bytes | None:
+        """The reply to a plain read, which pymodbus would pack one register at a time."""
+        function, address, count = request.function_code, request.address, request.count
+        if function not in _REGISTER_READS or not 1 <= count <= _MOST_REGISTERS:
+            return None
+        if (registers := self.find(request.dev_id, function, address)) is None:
+            return None
+        found = registers.read(_TABLES.get(function, "holding"), address, count)
+        if isinstance(found, int):
+            return bytes((function | _EXCEPTION_BIT, _exception(found)))
+        return struct.pack(f">BB{count}H", function, 2 * count, *found)
 
     def device_ids(self) -> list[int]:
         return list(self.maps)

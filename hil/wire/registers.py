@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from controller.control.snapshot import Values
@@ -53,6 +54,20 @@ class RegisterMap:
             for point in self._points.values()
             if point.quantity in SETPOINTS
         }.values()
+        self._phases = Counter(point.quantity for point in self._points.values())
+        self._flags_beside = {
+            name: [
+                codec
+                for codec in self._codecs.values()
+                if codec.point.is_flag
+                and (codec.point.table, codec.point.address) == (point.table, point.address)
+            ]
+            for name, point in self._points.items()
+            if point.is_flag
+        }
+        self._limits = {name for name, point in self._points.items() if "limit" in point.quantity}
+        # What each point's registers were made from. Most values stay from one read to the next.
+        self._shown: dict[str, object] = {}
         self._touched: dict[tuple[Table, int, int], list[str]] = {}
         self._boots = device.boots
         self._words = self._blank_words()
@@ -65,11 +80,13 @@ class RegisterMap:
     def notice_faults(self) -> None:
         """To be called when faults may have changed."""
         device = self.device
+        self._shown.clear()
         if self._boots != device.boots:
             self._boots, self._words = device.boots, self._blank_words()
         frozen = "frozen" in device.faults
         if frozen and not self._frozen:
             self._refresh(list(self._points))
+            self._shown.clear()
         self._frozen = frozen
         if not frozen:
             self._rescaled = "rescale" in device.faults
@@ -84,7 +101,7 @@ class RegisterMap:
             if self.on_signal_read and any(self._points[n].quantity == "regulation" for n in names):
                 self.on_signal_read()
         try:
-            return [words[place] for place in range(address, address + count)]
+            return list(map(words.__getitem__, range(address, address + count)))
         except KeyError:
             return ILLEGAL_ADDRESS
 
@@ -101,10 +118,13 @@ class RegisterMap:
         self._words["holding"].update(zip(places, registers, strict=True))
         for name in names:
             point = self._points[name]
+            self._shown.pop(name, None)
             if point.access != "read" and (value := self._held(name)) is not None:
                 self.device.write(point.quantity, value)
         for action, writes in self.device.profile.actions.items():
-            if writes.keys() & names and all(self._holds(*write) for write in writes.items()):
+            if writes.keys().isdisjoint(names):
+                continue
+            if all(self._holds(*write) for write in writes.items()):
                 self.device.perform(action)
         if self.on_setpoint and any(end in places for end in self._setpoint_ends):
             self.on_setpoint()
@@ -125,9 +145,18 @@ class RegisterMap:
             device.told_limit_kw = (
                 device.derated_kw() if self._shows_limit(names) else device.told_limit_kw
             )
-        blanked = device.faults.get("not-implemented")
+        blanked, shown = device.faults.get("not-implemented"), self._shown
         for name in names:
             point, data = self._points[name], None
+            flags = self._flags_beside.get(name)
+            source = (
+                [values.get(f.point.quantity) for f in flags]
+                if flags
+                else values.get(point.quantity)
+            )
+            if name in shown and shown[name] == source:
+                continue
+            shown[name] = source
             if blanked is not None and blanked.point in (None, name) and point.access == "read":
                 data = self._codecs[name].encode_missing()
             if data is None and point.quantity in values:
@@ -138,17 +167,17 @@ class RegisterMap:
                 self._words[point.table][point.scale_factor] = self._exponent(point) & 0xFFFF
 
     def _shows_limit(self, names: list[str]) -> bool:
-        return any("limit" in self._points[name].quantity for name in names)
+        return not self._limits.isdisjoint(names)
 
     def _encode(self, name: str, values: Values) -> bytes | None:
         codec, point = self._codecs[name], self._points[name]
         value = values[point.quantity]
-        if point.is_flag:
-            return codec.encode_raw(self._state_code(point, values))
+        if flags := self._flags_beside.get(name):
+            return codec.encode_raw(self._state_code(flags, values))
         if value is None or math.isnan(value):
             return codec.encode_missing() or codec.encode(0)
         if point.quantity not in SETPOINTS:  # the phases of one measurement
-            value /= sum(other.quantity == point.quantity for other in self._points.values())
+            value /= self._phases[point.quantity]
         exponent = self._exponent(point)
         step = point.scale * 10.0**exponent
         if point.quantity in _COUNTERS:
@@ -157,14 +186,8 @@ class RegisterMap:
             value = round(value / step) * step
         return codec.encode(value, exponent)
 
-    def _state_code(self, point: Point, values: Values) -> int:
+    def _state_code(self, flags: list[Codec], values: Values) -> int:
         """One raw value that makes every flag of a register read right."""
-        flags = [
-            codec
-            for codec in self._codecs.values()
-            if codec.point.is_flag
-            and (codec.point.table, codec.point.address) == (point.table, point.address)
-        ]
         named = [
             raw for codec in flags for raw in codec.point.true_when or codec.point.false_when or ()
         ]

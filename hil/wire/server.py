@@ -27,6 +27,7 @@ class Connection(ServerRequestHandler):
     def __init__(self, server: "Server") -> None:
         super().__init__(server, None, None, None)  # type: ignore[no-untyped-call]
         self.number = next(server.client_numbers)
+        self._datastore = server.datastore
         self._on_request = server.on_request
         self._on_frame = server.on_frame
         self._reply = b""
@@ -36,6 +37,8 @@ class Connection(ServerRequestHandler):
 
     def answer(self, request: ModbusPDU) -> bytes:
         """Carries out a request, and returns the reply's frame without sending it."""
+        if (pdu := self._datastore.read_registers(request)) is not None:
+            return bytes(self.framer.encode(pdu, request.dev_id, request.transaction_id))
         self._reply = b""
         with suppress(StopIteration):
             self.handle_request(request).send(None)  # our datastore never waits
@@ -72,6 +75,7 @@ class Server(ModbusTcpServer):
             ignore_missing_devices=rtu,
         )
         self.context = cast(Any, datastore)
+        self.datastore = datastore
         self.on_request = on_request
         self.on_frame = on_frame  # with whether it is a request
         self.client_numbers = itertools.count()

@@ -143,7 +143,7 @@ class Wire:
     def _send(
         self, connection: Connection, frame: bytes, delay_s: float, is_echo: bool = False
     ) -> None:
-        size = _CHUNK_BYTES if self._character_s else max(len(frame), 1)
+        size = _CHUNK_BYTES if self._character_s else len(frame) or 1
         for start in range(0, len(frame), size):
             chunk = frame[start : start + size]
             wire_s = (start + len(chunk)) * self._character_s
