@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from controller.terminal import AsJson, duration_option_s, print_json
+from controller.terminal import EXIT_FAILED, AsJson, duration_option_s, print_json
 
 if TYPE_CHECKING:
     from hil.runners.rig import Rig
@@ -158,7 +158,12 @@ def qualify(
         setup = load_qualification(scenario, wave, settings or (), rule_2025, allow_real)
         return _over_wire(setup, rig, folder, as_json)
 
-    play_all([scenario], out, junit, as_json, play)
+    try:
+        play_all([scenario], out, junit, as_json, play)
+    except typer.Exit as end:
+        if not as_json and end.exit_code in (0, EXIT_FAILED):
+            print(f"PJM's qualification test: {'fail' if end.exit_code else 'pass'}.")
+        raise
 
 
 def serve(

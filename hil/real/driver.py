@@ -125,7 +125,7 @@ class Driver:
         for link in self._equipment.links if charter["capture"] else ():
             link.port = TappedPort(link, self._frames)
         self._problem = ""  # the first one stays, and so does zero
-        self._has_written = False
+        self._has_written = bool(charter["is_rescue"])  # by the driver that died
 
     def start(self) -> dict[str, Any]:
         """Nothing is written unless every device answers, and is what the site file says."""

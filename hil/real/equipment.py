@@ -12,6 +12,7 @@ from hil.wire.capture import Capture
 Sample = dict[str, Any]  # as hil.real.driver writes it
 
 _LONGEST_END_S = 60.0
+_LAST_S = 10.0
 
 
 class RealEquipment:
@@ -27,9 +28,9 @@ class RealEquipment:
         self.problem = ""
         self._caps_kw, self._capture = dict(caps_kw), capture
         self._not_at_zero: list[str] | None = None
-        self._child = Child("hil.real.driver")
         charter = {"site": site, "devices": list(devices), "caps_kw": caps_kw}
-        self._send(to_jsonable_python(charter) | {"capture": capture is not None})
+        self._charter = to_jsonable_python(charter) | {"capture": capture is not None}
+        self._begin()
 
     def order(self, targets_kw: Mapping[str, float] | None) -> None:
         """None writes nothing."""
@@ -54,11 +55,10 @@ class RealEquipment:
 
     def finish(self) -> str:
         """Brings every unit to zero. Returns a warning if that could not be seen."""
-        self._send({"end": True})
-        give_up_s = time.monotonic() + _LONGEST_END_S
-        while self._not_at_zero is None and self._child.is_alive and time.monotonic() < give_up_s:
-            self.take(1.0)
-        self._child.close(_LONGEST_END_S)
+        self._end()
+        if self._not_at_zero is None:  # the driver has died, and left its last setpoint
+            self._begin(is_rescue=True)
+            self._end()
         doubtful = list(self._caps_kw) if self._not_at_zero is None else self._not_at_zero
         if not doubtful:
             return ""
@@ -66,6 +66,17 @@ class RealEquipment:
             f"CHECK {', '.join(doubtful)} NOW: zero power could not be confirmed. "
             "Only its revert timer, if it has one, has stopped it."
         )
+
+    def _begin(self, is_rescue: bool = False) -> None:
+        self._child = Child("hil.real.driver")
+        self._send(self._charter | {"is_rescue": is_rescue})
+
+    def _end(self) -> None:
+        self._send({"end": True})
+        give_up_s = time.monotonic() + _LONGEST_END_S
+        while self._not_at_zero is None and self._child.is_alive and time.monotonic() < give_up_s:
+            self.take(1.0)
+        self._child.close(_LAST_S)
 
     def _send(self, message: dict[str, Any]) -> None:
         self._child.offer(json_line(message))

@@ -17,12 +17,23 @@ from hil.results.values import figures, is_wall_clock
 _HIGHER_IS_BETTER = """
     score.composite score.correlation score.delay score.precision score.rule_2025*
     money.earned money.net money.npv wear.first_replacement_years timing.speed
+    frequency.in_band
 """.split()  # noqa: SIM905
 _LOWER_IS_BETTER = """
     alarms safety.* timing.deadline_misses timing.fallbacks timing.wall_s timing.*_us.*
     energy.loss_kwh wear.cost money.bill wire.*latency_ms.* wire.*jitter_ms.*
+    frequency.periods_failed
 """.split()  # noqa: SIM905
-_NEEDED = {"version", "scenario", "ending", "duration_s", "traces", "expectations", "timing"}
+_NEEDED = {
+    "version",
+    "scenario",
+    "ending",
+    "duration_s",
+    "traces",
+    "expectations",
+    "timing",
+    "mode",
+}
 _TOLERANCE = re.compile(r"(?:(.+)=)?\s*(\d+\.?\d*(?:e-?\d+)?|\.\d+)\s*(%?)")
 _ROUNDING = 1e-9
 
@@ -112,8 +123,10 @@ def _matches(key: str, pattern: str) -> bool:
 def _difference(
     key: str, a: float | None, b: float | None, tolerances: Mapping[str | None, Tolerance]
 ) -> Difference:
-    sense = any(_matches(key, each) for each in _HIGHER_IS_BETTER)
-    sense -= any(_matches(key, each) for each in _LOWER_IS_BETTER)  # type: ignore[assignment]
+    higher, lower = (
+        any(_matches(key, each) for each in keys) for keys in (_HIGHER_IS_BETTER, _LOWER_IS_BETTER)
+    )
+    sense = higher - lower
     named = (tolerance for name, tolerance in tolerances.items() if name and _matches(key, name))
     tolerance = next(named, tolerances[None] if sense and not is_wall_clock(key) else None)
     if tolerance is None or a is None:

@@ -1,8 +1,10 @@
 """A second `serve` process plays the real equipment, and its plant tells what really happened."""
 
 import json
+import os
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 import yaml
@@ -86,6 +88,24 @@ def test_the_real_unit_ends_at_zero_whatever_becomes_of_the_bench(serve, spawn, 
     finally:
         bench.kill()
     wait_for(lambda: not any(map(is_running, children)))
+
+
+def test_the_real_unit_ends_at_zero_if_its_driver_is_killed(serve, spawn, tmp_path):
+    _, site_file = serve(site=QUICK)
+    command = ["run", scenario_for(site_file), *REAL, "--json"]
+    bench = spawn(GRIDBEAT_HIL, *command, cwd=tmp_path, stdout=subprocess.PIPE)
+    wait_for(lambda: real_power_kw(site_file) > 90)
+    [driver] = (
+        pid
+        for pid in descendants(bench.pid)
+        if "hil.real.driver" in Path(f"/proc/{pid}/cmdline").read_text()
+    )
+
+    os.kill(driver, signal.SIGKILL)
+
+    summary = json.loads(bench.communicate()[0])
+    assert (summary["ending"], summary["real"]["ended_at_zero"]) == ("device lost", True)
+    assert real_power_kw(site_file) == pytest.approx(0, abs=5)
 
 
 def test_a_real_unit_that_goes_away_ends_the_run_with_a_warning(serve, spawn, tmp_path):
