@@ -68,7 +68,7 @@ async def play(phase: Phase, seconds: float, address_file: Path, controller: int
     started_s = time.time()
     if phase.kills:
         os.kill(operator_process(controller), signal.SIGKILL)
-        address_file.unlink()  # its port is no longer ours
+        address_file.unlink(missing_ok=True)  # its port is no longer ours
     clients = [asyncio.create_task(poll(address_file, phase, place)) for place in range(count)]
     while time.time() < started_s + seconds:
         await asyncio.sleep(0.05)

@@ -4,6 +4,8 @@ import asyncio
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -33,7 +35,7 @@ async def operate(view: View, parent: Parent, frames: Iterator[Any]) -> None:
         from controller.operator.modbus.server import serve_modbus
 
         jobs.append(serve_modbus(station, settings.modbus))
-    os.nice(_NICENESS)
+    _yield_the_processor()
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(job) for job in jobs]
         while (frame := await asyncio.to_thread(next, frames, None)) is not None:
@@ -41,6 +43,12 @@ async def operate(view: View, parent: Parent, frames: Iterator[Any]) -> None:
             parent.tell({"alive": True})
         for task in tasks:
             task.cancel()
+
+
+def _yield_the_processor() -> None:
+    os.nice(_NICENESS)
+    with suppress(OSError):  # where Linux shares the processor among sessions first; this is one
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))
 
 
 def main() -> None:

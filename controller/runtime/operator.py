@@ -24,13 +24,12 @@ from controller.control.overrides import Command
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import State, Status
 from controller.planning.plan import Observation, Plan
-from controller.runtime.child import Child, json_line
+from controller.runtime.child import SupervisedChild, json_line
 from controller.runtime.clock import Timing
 from controller.site.installation import Installation, history_path
 
 _FRAME_S = 0.09
 _KEPT_S = 5.0
-_FIRST_RESTART_S, _LONGEST_RESTART_S = 1.0, 60.0
 _PATIENCE_S = 60.0  # for an answer to a frame, before it counts as hung
 _CLOSE_S = 3.0
 _MOST_WAITING = 200
@@ -58,21 +57,17 @@ class OperatorLink:
         site = installation.site
         self._history = history_path(path, site)
         self._planning = next((feed for feed in feeds if isinstance(feed, Planning)), None)
-        self._opening = json_line(
-            {
-                "name": site.name or path.stem,
-                "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
-                "history": str(self._history),
-                "links": {name: each.settings.link for name, each in installation.devices.items()},
-                "dry_run": dry_run,
-                "plans": self._planning is not None,
-            }
-        )
+        opening = {
+            "name": site.name or path.stem,
+            "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
+            "history": str(self._history),
+            "links": {name: each.settings.link for name, each in installation.devices.items()},
+            "dry_run": dry_run,
+            "plans": self._planning is not None,
+        }
+        self._child = SupervisedChild("controller.operator.process", opening, _PATIENCE_S)
         self._units = list(site.storage)
-        self._child: Child | None = None
-        self._restart_s = _FIRST_RESTART_S
-        self._start_at_s = self._framed_s = self._kept_due_s = 0.0
-        self._unanswered_since_s: float | None = None
+        self._framed_s = self._kept_due_s = 0.0
         self._sent_plan: Plan | None = None
         self._taken = 0  # the number of the last message that a tick has taken
         self._ticks = self._misses = self._framed_misses = 0
@@ -81,10 +76,10 @@ class OperatorLink:
         self._notices: list[Event] = []
         self._alarms: dict[tuple[str, str], dict[str, Any]] = {}
         self._forget_address()
-        self._start()
+        self._child.revive()
 
     def before_tick(self, snapshot: Snapshot) -> None:
-        for message in self._child.receive() if self._child else ():
+        for message in self._child.receive():
             self._taken = message.get("number", self._taken)
             if "command" in message:
                 snapshot.commands += (Command(**message["command"]),)
@@ -93,7 +88,6 @@ class OperatorLink:
             elif "event" in message:
                 self._notice(Event(*message["event"]))
             else:
-                self._unanswered_since_s = None
                 self._notice(Event("info", "operator", f"process{_CLEARED}", "It runs again."))
 
     def record(
@@ -110,11 +104,12 @@ class OperatorLink:
         if events or self._alarms:
             self._events.extend((snapshot.utc_s, event) for event in events)
             self._follow_alarms(snapshot, events, state)
+        if loss := self._child.loss():
+            self._note_loss(loss)
+        self._child.revive()
         now_s = time.monotonic()
-        self._supervise(now_s)
-        is_due = now_s - self._framed_s >= _FRAME_S or state.status is Status.OFF
-        if is_due and self._child is not None:
-            self._unanswered_since_s = self._unanswered_since_s or now_s
+        if now_s - self._framed_s >= _FRAME_S or state.status is Status.OFF:
+            self._child.await_answer()
             if self._child.flush():
                 self._child.offer(json_line(self._frame(snapshot, decision, state)))
                 self._framed_s, self._framed_misses = now_s, self._misses
@@ -126,8 +121,7 @@ class OperatorLink:
         return notices
 
     def close(self) -> None:
-        if self._child is not None:
-            self._child.close(_CLOSE_S)
+        self._child.close(_CLOSE_S)
         self._forget_address()
 
     def _push(self, planning: Planning, seen: Observation, source: str) -> None:
@@ -199,33 +193,11 @@ class OperatorLink:
         if stands if event.kind.endswith(_CLEARED) else not (stands and event.level == "alarm"):
             self._notices.append(event)
 
-    def _supervise(self, now_s: float) -> None:
-        if self._child is None:
-            if now_s >= self._start_at_s:
-                self._start()
-        elif not self._child.is_alive:
-            self._lose("has died")
-        elif now_s - (self._unanswered_since_s or now_s) > _PATIENCE_S:
-            self._lose("does not answer")
-
-    def _start(self) -> None:
-        self._sent_plan, self._taken, self._unanswered_since_s = None, 0, None
-        self._start_at_s, self._kept_due_s = time.monotonic(), 0.0
-        try:
-            self._child = Child("controller.operator.process")
-        except OSError as error:
-            self._lose(f"cannot start ({error.strerror})")
-        else:
-            self._child.offer(self._opening)
-
-    def _lose(self, problem: str) -> None:
-        if self._child is not None:
-            self._child.close(0.0)
-        if time.monotonic() - self._start_at_s > _LONGEST_RESTART_S:
-            self._restart_s = _FIRST_RESTART_S
-        self._child, self._start_at_s = None, time.monotonic() + self._restart_s
-        self._restart_s = min(2 * self._restart_s, _LONGEST_RESTART_S)
-        message = f"The operator process {problem}. Control goes on, and it is started again."
+    def _note_loss(self, loss: str) -> None:
+        """The next process knows nothing yet, and the address is no longer ours."""
+        self._sent_plan, self._taken, self._kept_due_s = None, 0, 0.0
+        self._forget_address()
+        message = f"The operator process {loss}. Control goes on, and it is started again."
         self._notice(Event("alarm", "operator", "process", message))
 
     def _forget_address(self) -> None:

@@ -1,19 +1,15 @@
 """The tick's side of the broker: orders go out and fills come in, and it waits for neither."""
 
-import json
-import time
 from collections import deque
-from dataclasses import asdict
 from pathlib import Path
 
 from controller.control.book import Fill, Order
 from controller.control.journal import Event
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import State
-from controller.runtime.child import Child
+from controller.runtime.child import SupervisedChild, json_line
 from controller.site.market import MarketSettings
 
-_RESTART_S = 5.0
 _CLOSE_S = 2.0
 
 
@@ -64,64 +60,39 @@ class BrokerFeed(_Notices):
 
     def __init__(self, path: Path, patience_s: float) -> None:
         super().__init__()
-        self._opening = _line({"broker": str(path.absolute())})
-        self._patience_s = patience_s
+        opening = {"broker": str(path.absolute())}
+        self._child = SupervisedChild("controller.runtime.broker.process", opening, patience_s)
         self._unsent: deque[Order] = deque()
         self._awaited: set[str] = set()  # keys, the unsent included
-        self._heard_s = 0.0  # of the process, or of its start or end
         self._has_problem = False
-        self._child: Child | None = None
-        self._start()
+        self._child.revive()
 
     def before_tick(self, snapshot: Snapshot) -> None:
-        if (child := self._child) is None:
-            return
-        for message in child.receive():
-            self._heard_s = time.monotonic()
+        for message in self._child.receive():
             self._awaited.discard(message.get("key"))
             if "problem" in message:
                 self._complain(message["problem"])
             elif message["power_kw"] is not None:
                 snapshot.fills += (Fill(message["key"], message["power_kw"]),)
                 self._recover()
-        if not child.is_alive:
-            self._lose("Its process has ended")
-        elif self._awaited and time.monotonic() - self._heard_s > self._patience_s:
-            self._lose(f"It has not returned within {self._patience_s:g} s, and is started again")
+        if loss := self._child.loss():
+            self._unsent.clear()
+            self._awaited.clear()
+            self._complain(f"Its process {loss}")
 
     def after_tick(self, snapshot: Snapshot, decision: Decision, state: State) -> None:
         for order in decision.orders:
-            if not self._awaited and self._child is not None:
-                self._heard_s = time.monotonic()
             if order.key not in self._awaited:
                 self._awaited.add(order.key)
                 self._unsent.append(order)
-        if self._child is None and self._unsent and time.monotonic() - self._heard_s >= _RESTART_S:
-            self._start()
-        if (child := self._child) is not None and child.flush():
-            while self._unsent and child.offer(_line(asdict(self._unsent[0]))):
-                self._unsent.popleft()
+        if self._awaited:
+            self._child.revive()
+            self._child.await_answer()
+        while self._child.flush() and self._unsent:
+            self._child.offer(json_line(self._unsent.popleft()))
 
     def close(self) -> None:
-        if self._child is not None:
-            self._child.close(_CLOSE_S)
-
-    def _start(self) -> None:
-        self._heard_s = time.monotonic()
-        try:
-            self._child = Child("controller.runtime.broker.process")
-        except OSError as error:
-            self._lose(f"Its process cannot start ({error.strerror})")
-        else:
-            self._child.offer(self._opening)
-
-    def _lose(self, problem: str) -> None:
-        if self._child is not None:
-            self._child.close(0.0)
-        self._child, self._heard_s = None, time.monotonic()
-        self._unsent.clear()
-        self._awaited.clear()
-        self._complain(problem)
+        self._child.close(_CLOSE_S)
 
     def _complain(self, problem: str) -> None:
         if not self._has_problem:
@@ -133,7 +104,3 @@ class BrokerFeed(_Notices):
         if self._has_problem:
             self._has_problem = False
             self._notices.append(Event("info", "broker", "broker-cleared", "It answers again."))
-
-
-def _line(message: object) -> bytes:
-    return json.dumps(message).encode() + b"\n"

@@ -14,7 +14,7 @@ from controller.control.journal import Event
 from controller.control.snapshot import Decision, Snapshot
 from controller.control.state import Kept, State, Status
 from controller.errors import InputError
-from controller.runtime.child import Child, json_line
+from controller.runtime.child import SupervisedChild, json_line
 from controller.runtime.clock import Timing
 from controller.runtime.history import store
 from controller.site.schema import Site
@@ -22,7 +22,6 @@ from firmware_bridge.device import Device
 
 _RING_BYTES = 8_000_000
 _CHECKPOINT_S = 60.0
-_RESTART_S = 5.0
 _PATIENCE_S = 30.0  # beyond the flush time, before a silent writer counts as dead
 _CLOSE_S = 10.0
 # Events that go to the disk at once.
@@ -39,25 +38,22 @@ class Recorder:
         self._devices = devices
         self._dry_run = dry_run
         self._is_real = is_real
-        self._patience_s = site.history.flush_s + site.period_s + _PATIENCE_S
-        self._opening = json_line(
-            {
-                "token": uuid.uuid4().hex,
-                "version": version("gridbeat"),
-                "dry_run": dry_run,
-                "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
-                "path": str(path),
-                "max_mb": site.history.max_mb,
-                "flush_s": site.history.flush_s,
-            }
-        )
+        opening = {
+            "token": uuid.uuid4().hex,
+            "version": version("gridbeat"),
+            "dry_run": dry_run,
+            "site": site.model_dump(mode="json", by_alias=True, exclude_none=True),
+            "path": str(path),
+            "max_mb": site.history.max_mb,
+            "flush_s": site.history.flush_s,
+        }
+        patience_s = site.history.flush_s + site.period_s + _PATIENCE_S
+        self._writer = SupervisedChild("controller.runtime.history.writer", opening, patience_s)
         self._sent: deque[tuple[int, bytes]] = deque()
         self._unsent: deque[tuple[int, bytes]] = deque()
         self._bytes = 0
         self._number = -1
         self._checkpoint_s = 0.0
-        self._writer: Child | None = None
-        self._heard_s = -_RESTART_S  # of the writer, or of its end
         self._problem = ""
         self._notices: list[Event] = []
 
@@ -109,13 +105,12 @@ class Recorder:
         return notices
 
     def close(self) -> None:
-        if self._writer is None and self._unsent:
-            self._start_writer()
+        if self._unsent:
+            self._writer.revive(at_once=True)
         give_up_s = time.monotonic() + _CLOSE_S
         while self._is_behind() and time.monotonic() < give_up_s:
             self._wait_for_writer()
-        if self._writer is not None:
-            self._writer.close(_CLOSE_S)
+        self._writer.close(_CLOSE_S)
 
     def _to_keep(self, state: State) -> dict[str, Any]:
         if self._dry_run:
@@ -134,22 +129,19 @@ class Recorder:
             self._wait_for_writer()
 
     def _exchange(self) -> None:
-        now_s = time.monotonic()
-        if self._writer is None and now_s - self._heard_s >= _RESTART_S:
-            self._start_writer()
-        if (writer := self._writer) is None:
-            return
+        writer = self._writer
+        writer.revive()
+        writer.await_answer()
         while self._unsent and writer.offer(self._unsent[0][1]):
             self._sent.append(self._unsent.popleft())
-        problem = ""
         for message in writer.receive():
-            self._heard_s, problem = now_s, message.get("problem", "")
-            if not problem:
+            if "problem" in message:
+                writer.drop()
+                self._take_back(message["problem"])
+            else:
                 self._acknowledge(message["stored"])
-        if problem or not writer.is_alive:
-            self._lose_writer(problem or "its writer has died")
-        elif now_s - self._heard_s > self._patience_s:
-            self._lose_writer("its writer does not answer")
+        if loss := writer.loss():
+            self._take_back(f"its writer {loss}")
 
     def _acknowledge(self, number: int) -> None:
         while self._sent and self._sent[0][0] <= number:
@@ -160,19 +152,8 @@ class Recorder:
                 Event("info", "history", "history-cleared", "It is written again.")
             )
 
-    def _start_writer(self) -> None:
-        self._heard_s = time.monotonic()
-        try:
-            self._writer = Child("controller.runtime.history.writer")
-        except OSError as error:
-            self._lose_writer(f"its writer cannot start ({error.strerror})")
-        else:
-            self._writer.offer(self._opening)
-
-    def _lose_writer(self, problem: str) -> None:
-        if self._writer is not None:
-            self._writer.close(0.0)
-        self._writer, self._heard_s = None, time.monotonic()
+    def _take_back(self, problem: str) -> None:
+        """All that a lost writer has not acknowledged goes to the next one."""
         self._unsent, self._sent = self._sent + self._unsent, deque()
         if not self._problem:
             message = f"{self._path} is not being written: {problem}. Control goes on."
@@ -180,9 +161,8 @@ class Recorder:
         self._problem = problem
 
     def _is_behind(self) -> bool:
-        return self._writer is not None and (not self._writer.flush() or bool(self._unsent))
+        return self._writer.is_running and (not self._writer.flush() or bool(self._unsent))
 
     def _wait_for_writer(self) -> None:
-        if self._writer is not None:
-            self._writer.wait(1.0, to_send=True)
-            self._exchange()
+        self._writer.wait(1.0, to_send=True)
+        self._exchange()

@@ -119,7 +119,7 @@ class Served:
             time.sleep(0.1)
             try:
                 status = self.status()
-            except httpx.TransportError:
+            except (httpx.TransportError, FileNotFoundError):
                 return None
             return not status["stale"] and condition(status) and status
 

@@ -33,7 +33,8 @@ def test_a_port_in_use_a_frozen_tick_and_a_kill_lose_no_tick(tmp_path):
         token, killed = site.token, site.operator_process
         os.kill(killed, signal.SIGKILL)
         wait_for(lambda: "operator: process-cleared" in site.log)
-        assert site.wait_for_kw(-400)["alarms"] == []
+        site.wait_for(lambda status: not status["alarms"])
+        site.wait_for_kw(-400)
         assert site.token == token
         assert site.wait_ticks(2) and site.events("process-cleared") == ["It runs again."]
         assert site.events("process") == [

@@ -25,8 +25,7 @@ def insist(feed):
 
 
 @pytest.fixture
-def broker(tmp_path, monkeypatch):
-    monkeypatch.setattr(feeds, "_RESTART_S", 0.0)
+def broker(tmp_path):
 
     def start(code, dry_run=False, **settings):
         (path := tmp_path / "broker.py").write_text(code)
@@ -59,9 +58,9 @@ def place(order):
     ("failure", "words"),
     [
         ("raise OSError('no route')", "broker.py:7: OSError: no route"),
-        ("os._exit(3)", "has ended"),
+        ("os._exit(3)", "has died"),
         ("return 5000", "returned 5000 for -200 kW"),
-        ("time.sleep(600)", "has not returned"),
+        ("time.sleep(600)", "has not answered within 3 s"),
     ],
 )
 def test_a_failing_broker_raises_an_alarm_and_is_asked_again(broker, failure, words):
