@@ -12,7 +12,7 @@ VARIANTS = {
     "example": {},
     "late": {
         "due = time": f"queue = [0] * {LATE_PERIODS}\ndue = time",
-        "    pack =": "    queue.append(signal)\n    signal = queue.pop(0)\n    pack =",
+        "pack = read": "queue.append(signal); signal = queue.pop(0); pack = read",
     },
     "inverted": {"max(signal *": "max(-signal *"},
     "deaf": {

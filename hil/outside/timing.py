@@ -14,6 +14,7 @@ _MOST_ANSWERS = 4000
 _LEAST_ANSWERS = 6
 _LEAST_CORRELATION = 0.6
 _AS_GOOD = 0.95
+_OUTLIERS = 0.25  # of the signal's moves
 
 
 def intervals_s(write_times_s: Array, excused: Spans) -> Array:
@@ -65,6 +66,8 @@ def _depth(reads: Array, step_s: float, newest: np.ndarray, total_kw: Array) -> 
         if known.sum() < max(_LEAST_ANSWERS, len(newest) / 2):
             break
         asked, given = np.diff(reads[newest[known] - depth, 1]), np.diff(total_kw[known])
+        outliers = int(_OUTLIERS * np.count_nonzero(asked))
+        asked, given = _clipped(asked, outliers), _clipped(given, outliers)
         fits.append(abs(asked @ given) / (np.linalg.norm(asked) * np.linalg.norm(given) or 1.0))
     if max(fits, default=0.0) < _LEAST_CORRELATION:
         return None
@@ -73,6 +76,13 @@ def _depth(reads: Array, step_s: float, newest: np.ndarray, total_kw: Array) -> 
     reads_a_step = np.ceil(step_s / max(np.diff(reads[:, 0]).mean(), 1e-9))
     peak = np.split(good, 1 + np.flatnonzero(np.diff(good) > reads_a_step))[0]
     return int(max(peak, key=lambda depth: fits[depth]))
+
+
+def _clipped(moves: Array, outliers: int) -> Array:
+    """A few jumps, as at start-up or after a trip, must not outweigh all other moves."""
+    largest = np.sort(np.abs(moves))[-1 - outliers]
+    clipped: Array = moves.clip(-largest, largest)
+    return clipped
 
 
 def _is_clear(starts_s: Array, ends_s: Array, excused: Spans) -> np.ndarray:

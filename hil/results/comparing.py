@@ -24,6 +24,7 @@ _LOWER_IS_BETTER = """
     energy.loss_kwh wear.cost money.bill wire.*latency_ms.* wire.*jitter_ms.*
     frequency.periods_failed
 """.split()  # noqa: SIM905
+_TOLD_BY_GRIDBEAT = ("alarms", "timing.deadline_misses", "timing.fallbacks")
 _NEEDED = {
     "version",
     "scenario",
@@ -97,7 +98,8 @@ def numbers_of(a: Summary, b: Summary) -> dict[str, tuple[float | None, float | 
         return value if type(value) in (int, float) else None
 
     pairs = {key: (number(a, first, key), number(b, second, key)) for key in first | second}
-    return {key: pair for key, pair in pairs.items() if pair != (None, None)}
+    untold = _TOLD_BY_GRIDBEAT if b.get("controller") else ()
+    return {key: pair for key, pair in pairs.items() if pair != (None, None) and key not in untold}
 
 
 def differences(a: Summary, b: Summary, options: Sequence[str]) -> list[Difference]:

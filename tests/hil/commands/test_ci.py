@@ -94,6 +94,10 @@ def test_wall_clock_figures_are_judged_only_by_name():
     assert results(a, b, "timing.*.p99=50%") == {"timing.tick_us.p99": "regression"}
 
 
+def test_another_controller_is_not_blamed_for_what_only_gridbeat_reports():
+    assert results({"alarms": 0}, {"alarms": None, "controller": {"command": "none"}}) == {}
+
+
 def test_a_run_that_was_cut_short_is_a_regression():
     assert list(
         broken_promises({"expectations": []}, {"expectations": [], "ending": "controller hung"})

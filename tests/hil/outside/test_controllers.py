@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import hil
 from tests.bench import GRIDBEAT_HIL, gridbeat_hil, is_running, wait_for, write_yaml
 from tools.example_controller import LATE_PERIODS, VARIANTS, write_controller
 
@@ -135,18 +136,22 @@ def test_a_killed_bench_leaves_no_process(tmp_path, spawn):
     wait_for(lambda: not survivors(tmp_path))
 
 
-@pytest.mark.parametrize(
-    ("options", "fix"),
-    [
-        (["--controller", "true"], "Add --realtime"),
-        (["--realtime", "--controller", "no-such-program {site}"], "is no program"),
-        (["--realtime", "--controller", "true | tee log"], "without a shell"),
-        (["--realtime", "--controller", "none", "--listen", "wan=127.0.0.1:0"], "lan"),
-        (["--realtime", "--controller", "none", "--listen", "./absent"], "No such file"),
-    ],
-)
-def test_bad_options_are_refused(tmp_path, options, fix):
-    done = gridbeat_hil("run", "regd", *options, cwd=tmp_path)
+def test_another_controller_needs_real_time(tmp_path):
+    done = gridbeat_hil("run", "regd", "--controller=true", cwd=tmp_path)
 
     assert done.returncode == 2
-    assert fix in done.stderr
+    assert "Add --realtime" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("controller", "listen", "fix"),
+    [
+        ("no-such-program {site}", [], "is no program"),
+        ("true | tee log", [], "without a shell"),
+        ("none", ["wan=127.0.0.1:0"], "name a TCP link"),
+        ("none", ["./absent"], "No such file"),
+    ],
+)
+def test_bad_options_are_refused(tmp_path, controller, listen, fix):
+    with pytest.raises(hil.InputError, match=fix):
+        hil.start("regd", tmp_path, controller=controller, listen=listen)

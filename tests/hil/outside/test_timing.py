@@ -39,5 +39,15 @@ def test_an_inverted_controller_has_a_latency_and_an_idle_one_has_none():
     assert not len(latencies(WALK, 2, 2, 0, gain=0))
 
 
+def test_a_jump_at_start_up_does_not_hide_the_latency():
+    signal, read_s = 0.9 + WALK[:20] / 10, np.arange(20) * STEP_S + 0.5
+    total_kw = np.where(read_s > 4, 1000 * signal, 0)
+    writes = np.column_stack([read_s + 0.1, np.zeros(20), total_kw])
+
+    found = latencies_s(signal, STEP_S, np.column_stack([read_s, signal]), writes, ())
+
+    assert np.median(found) == pytest.approx(0.6)
+
+
 def test_a_fault_on_the_wire_is_left_out_of_the_periods():
     assert list(intervals_s(np.array([0, 2, 4, 14, 16.5]), [(5, 12)])) == [2, 2, 2.5]

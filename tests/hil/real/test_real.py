@@ -10,6 +10,7 @@ import pytest
 import yaml
 from pymodbus.client import ModbusTcpClient
 
+import hil
 from firmware_bridge.profile import BUNDLED_PROFILES
 from tests.bench import (
     GRIDBEAT_HIL,
@@ -135,23 +136,21 @@ def test_a_device_that_is_not_the_sites_is_never_written_to(serve, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("command", "unit", "fix"),
+    ("realtime", "allow_real", "unit", "fix"),
     [
-        (["simulate"], {"cap_kw": 10}, "--allow-real"),
-        (["run", "--realtime"], {"cap_kw": 10}, "--allow-real"),
-        (["run", "--allow-real"], {"cap_kw": 10}, "Add --realtime"),
-        (["run", *REAL], {}, "cap_kw"),
-        (["run", *REAL], {"cap_kw": 501}, "at most the unit's power_kw"),
+        (True, False, {"cap_kw": 10}, "--allow-real"),
+        (False, True, {"cap_kw": 10}, "Add --realtime"),
+        (True, True, {}, "cap_kw"),
+        (True, True, {"cap_kw": 501}, "at most the unit's power_kw"),
     ],
 )
-def test_real_equipment_needs_real_time_the_flag_and_a_cap(tmp_path, command, unit, fix):
-    real = {"units": {"supercap": unit | {"converter": {"serial": str(tmp_path / "absent")}}}}
-    path = write_yaml(tmp_path / "s.yaml", {"extends": "regd", "real": real})
+def test_real_equipment_needs_real_time_the_flag_and_a_cap(
+    tmp_path, realtime, allow_real, unit, fix
+):
+    settings = {"real.units.supercap": unit | {"converter": {"serial": str(tmp_path / "absent")}}}
 
-    done = gridbeat_hil(*command, path, cwd=tmp_path)
-
-    assert done.returncode == 2
-    assert fix in done.stderr
+    with pytest.raises(hil.InputError, match=fix):
+        hil.start("regd", tmp_path, realtime=realtime, allow_real=allow_real, settings=settings)
 
 
 def characterise(site_file, *options):
