@@ -8,10 +8,10 @@ from controller.planning.problem import PER_CURRENCY, Expression, Problem, Rank
 from controller.planning.tariff import curve_cost_per_hour, free_peak_kw
 from controller.planning.timeline import continues
 from controller.series.arrays import Floats
-from controller.site.planning import BUY, SELL, generation_feed
+from controller.site.planning import BALANCING_REQUEST, BUY, SELL, generation_feed
 from controller.site.tariff import DemandCharge, TariffSettings
 
-_CURVE_PIECES = 64
+_CURVE_PIECES = 24
 
 
 class Meter:
@@ -59,7 +59,8 @@ class Meter:
     def _reach_kw(self, case: Case) -> Floats:
         """The least and the most grid power that each step can have."""
         site, net_kw = self._problem.site, self.net_load_kw(case)
-        storage_kw = site.rated_kw * (2 if site.services.balancing else 1)
+        asked_kw = case.outlook.mean(BALANCING_REQUEST) if site.services.balancing else 0.0
+        storage_kw = site.rated_kw + np.minimum(np.abs(asked_kw), site.rated_kw)
         return np.array([net_kw - storage_kw, net_kw + self.curtailable_kw(case) + storage_kw])
 
     def _bound_flows(self) -> None:
@@ -97,22 +98,28 @@ class Meter:
         """Import times its price is convex. Chords follow it over what each step can reach."""
         problem, curve = self._problem, self._tariff.price_curve
 
+        corners_kw = np.array([[0.0], *([point.kw] for point in curve)])
+
         def knots_kw(case: Case) -> Floats:
             least_kw, most_kw = self._reach_kw(case)
-            return np.linspace(least_kw, most_kw, _CURVE_PIECES + 1)
+            even_kw = np.linspace(least_kw, most_kw, _CURVE_PIECES + 1)
+            return np.sort(np.vstack([even_kw, corners_kw.clip(least_kw, most_kw)]), axis=0)
 
-        def per_kw(case: Case) -> Floats:
+        def per_kwh(case: Case) -> Floats:
             knots = knots_kw(case)
             rises = np.diff(curve_cost_per_hour(curve, knots), axis=0)
-            return np.asarray(rises / np.diff(knots, axis=0) * case.hours)
+            return np.asarray(rises / np.maximum(np.diff(knots, axis=0), 1e-9))
 
-        parts_kw = cp.Variable((_CURVE_PIECES, problem.steps), nonneg=True)
+        widths_kw = problem.given(lambda case: np.diff(knots_kw(case), axis=0))
+        parts_kw = cp.Variable(widths_kw.shape, nonneg=True)
         problem.require(
-            parts_kw <= problem.given(lambda case: np.diff(knots_kw(case), axis=0)),
+            parts_kw <= widths_kw,
             cp.sum(parts_kw, axis=0) == self.grid_kw - problem.given(lambda c: knots_kw(c)[0]),
         )
-        dearest = float(np.max(per_kw(problem.case) / problem.case.hours)) * PER_CURRENCY
-        problem.spend(cp.sum(cp.multiply(problem.given(per_kw), parts_kw)), dearest)
+        # As a dot product: cvxpy compiles an elementwise one in memory that grows with its square.
+        per_kw = problem.given(lambda case: (per_kwh(case) * case.hours).ravel())
+        dearest = float(per_kwh(problem.case).max()) * PER_CURRENCY
+        problem.spend(per_kw @ cp.vec(parts_kw, order="C"), dearest)
 
 
 def _available_kw(case: Case, plant: str) -> Floats:
