@@ -9,11 +9,18 @@ def check(site_file: SiteFile, as_json: AsJson = False) -> None:
     """Validate a site file, and say what the site will do."""
     from controller.control.step import Controller
     from controller.site.advice import describe, warnings
-    from controller.site.installation import load_site
+    from controller.site.document import Document
+    from controller.site.installation import resolve, site_to_plan
+    from controller.site.schedule_advice import describe_schedule
 
-    installation = load_site(site_file)
-    Controller(installation.site)  # finds a solver that is not installed
-    lines, cautions = describe(site_file, installation), warnings(installation)
+    document = Document.read(site_file)
+    if "tariff" in document.data and "links" not in document.data:
+        lines = describe_schedule(site_to_plan(document))
+        cautions = ["It has no links, so it serves gridbeat plan, but cannot run."]
+    else:
+        installation = resolve(document)
+        Controller(installation.site)  # finds a solver that is not installed
+        lines, cautions = describe(site_file, installation), warnings(installation)
     if as_json:
         print_json({"valid": True, "description": lines, "warnings": cautions})
         return

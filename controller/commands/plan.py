@@ -51,8 +51,10 @@ def plan(
     from controller.planning.plan import PlanError, Request
     from controller.planning.planner import Planner
     from controller.planning.report import page, tables
+    from controller.site.document import Document
+    from controller.site.installation import site_to_plan
 
-    site = _site(site_file)
+    site = site_to_plan(Document.read(site_file))
     zone = ZoneInfo(site.timezone)
     request = Request(
         now_s=time.time() // 60 * 60 if start is None else moment_option_s("--start", start, zone),
@@ -70,20 +72,6 @@ def plan(
         print_json(shown.document())
     else:
         page.print_plan(shown, files)
-
-
-def _site(site_file: Path) -> Site:
-    """Without its devices, which a plan does not need."""
-    from controller.site.document import Document
-    from controller.site.installation import check_unit_names
-    from controller.site.planning import check_planning
-    from controller.site.schema import Site
-
-    document = Document.read(site_file)
-    site = document.validate(Site)
-    check_unit_names(document, site)
-    check_planning(document, site, will_plan=True)
-    return site
 
 
 def _units(site: Site, options: list[str]) -> dict[str, UnitState]:

@@ -48,7 +48,7 @@ def load_site(path: Path) -> Installation:
 
 def resolve(document: Document) -> Installation:
     site = document.validate(Site)
-    check_unit_names(document, site)
+    _check_unit_names(document, site)
     _check_times(document, site)
     _check_links(document, site)
     check_planning(document, site)
@@ -69,6 +69,14 @@ def resolve(document: Document) -> Installation:
             "services.frequency needs a meter with frequency_hz, such as sunspec-meter-float.",
         )
     return installation
+
+
+def site_to_plan(document: Document) -> Site:
+    """Without its devices, which a plan does not need."""
+    site = document.validate(Site)
+    _check_unit_names(document, site)
+    check_planning(document, site, will_plan=True)
+    return site
 
 
 def history_path(site_path: Path, site: Site) -> Path:
@@ -110,7 +118,7 @@ def _device_places(
         yield "meter", ("meter",), None, "meter", required(("meter",), site.meter)
 
 
-def check_unit_names(document: Document, site: Site) -> None:
+def _check_unit_names(document: Document, site: Site) -> None:
     for name in site.storage:
         if name in _RESERVED_NAMES or not name.strip() or not name.isprintable():
             raise document.error(

@@ -24,7 +24,8 @@ def examples(
         if as_json:
             print_json({"scenarios": about})
         else:
-            print("\n".join(f"{key:<14} {description}" for key, description in about.items()))
+            width = max(map(len, about))
+            print("\n".join(f"{key:<{width}}  {about[key]}" for key in sorted(about)))
         return
     if name not in scenarios:
         raise InputError(f"{name}: there is no such example. Choose {listing(scenarios, 'or')}.")

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from tests.bench import gridbeat
+from tests.bench import gridbeat, write_yaml
 
 
 @pytest.fixture
@@ -43,6 +43,17 @@ def test_a_mistake_is_named_with_its_line_and_its_fix(site_file, right, wrong, a
     assert done.returncode == 2
     assert f"{site_file}, line {text[: text.index(right)].count(chr(10)) + 1}:" in done.stderr
     assert advice in done.stderr
+
+
+def test_a_site_without_devices_is_valid_for_planning_alone(tmp_path):
+    storage = {"battery": {"kind": "lithium", "power_kw": 500, "energy_kwh": 1000}}
+    site = {"storage": storage, "tariff": {"buy": {"per_mwh": 50}}}
+    site_file = write_yaml(tmp_path / "site.yaml", site)
+
+    checked = gridbeat("check", site_file)
+
+    assert (checked.returncode, gridbeat("run", site_file).returncode) == (0, 2)
+    assert "serves gridbeat plan, but cannot run" in checked.stdout
 
 
 def test_the_tick_process_imports_nothing_heavy():
