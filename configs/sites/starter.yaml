@@ -43,3 +43,6 @@ meter: {link: lan, unit: 2, profile: sunspec-meter}   # add invert: [power_kw] i
 # history:
 #   path: /var/lib/gridbeat/history.sqlite   # by default beside this file
 #   max_mb: 500
+
+# operator:
+#   http: 127.0.0.1:8080          # the page and the API; this is the default

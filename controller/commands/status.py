@@ -6,7 +6,7 @@ import typer
 
 from controller.commands import SiteFile
 from controller.terminal import EXIT_FAILED, AsJson, print_json
-from controller.text import printable
+from controller.text import listing, printable
 
 _LONGEST_LINE = 500
 
@@ -32,7 +32,7 @@ def status(site_file: SiteFile, as_json: AsJson = False) -> None:
 def _lines(status: dict[str, Any]) -> Iterator[str]:
     power, tick = status["power"], status["tick"]
     yield f"{status['site']}, {status['time'][:19].replace('T', ' ')} {status['timezone']}"
-    yield status["summary"]
+    yield f"{'Stale' if status['stale'] else status['state'].title()}. {status['summary']}"
     for alarm in status["alarms"]:
         seen = " (acknowledged)" if alarm["acknowledged_by"] else ""
         yield f"{alarm['level'].upper()} {alarm['source']}: {alarm['message']}{seen}"
@@ -52,7 +52,7 @@ def _lines(status: dict[str, Any]) -> Iterator[str]:
     if (earnings := status["earnings"])["earned"] is not None:
         yield f"Earned: about {earnings['earned']:,.2f} {earnings['currency']} today, before wear"
     for link in status["links"]:
-        unheard = ", ".join(device["name"] for device in link["devices"] if not device["heard"])
+        unheard = listing(device["name"] for device in link["devices"] if not device["heard"])
         yield f"Link:   {link['name']}: {link['health']}" + f"; not heard: {unheard}" * bool(
             unheard
         )

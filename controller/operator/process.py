@@ -14,6 +14,7 @@ from controller.operator.station import Station
 from controller.operator.view import Opening, View
 from controller.runtime.child import Parent
 from controller.site.operator import OFF
+from controller.site.operator_advice import operator_warnings
 
 _NICENESS = 5  # when flooded, it yields the processor to the tick and the history
 _SWITCH_S = 0.001  # so that a long query of the history holds up no stop
@@ -22,6 +23,8 @@ _SWITCH_S = 0.001  # so that a long query of the history holds up no stop
 async def operate(view: View, parent: Parent, frames: Iterator[Any]) -> None:
     station = Station(view, parent.tell)
     settings = view.site.operator
+    for warning in operator_warnings(settings):
+        station.tell("exposed", warning, "warning")
     jobs = [station.keep_books()]
     if settings.http != OFF:
         from controller.operator.web.server import serve_http

@@ -1,6 +1,7 @@
 """What can be asked of a site from outside. REST, MQTT and Modbus all make these."""
 
-from datetime import datetime
+import re
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
@@ -11,16 +12,18 @@ MOST_VALUES = 1500
 _LARGEST = 1e9
 
 
-def _moment(given: Any) -> datetime:
+def moment_of(given: Any) -> datetime:
+    if re.fullmatch(r"\d{9,10}(\.\d*)?", str(given), re.ASCII):
+        return datetime.fromtimestamp(float(given), UTC)
     if not isinstance(given, str) or len(given) > 60:
-        raise ValueError("Write a time as text, such as 2025-04-03T08:00+02:00.")
-    return parse_moment(given)
+        raise ValueError("Write a time as 2025-04-03T08:00+02:00, or in seconds since 1970.")
+    return parse_moment(re.sub(r"(?<=\d)(T\S+) (?=\d)", r"\1+", given))  # a URL's + is a space
 
 
 Time = Annotated[
     datetime,
-    BeforeValidator(_moment),
-    WithJsonSchema({"type": "string", "examples": ["2025-04-03T08:00+02:00"]}),
+    BeforeValidator(moment_of),
+    WithJsonSchema({"type": ["string", "number"], "examples": ["2025-04-03T08:00+02:00"]}),
 ]
 Number = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST)]
 Name = Annotated[str, Field(max_length=300)]

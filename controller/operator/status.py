@@ -119,7 +119,7 @@ class Status(BaseModel):
     stale: bool = Field(description="The tick has stopped reporting. Trust no value.")
     state: SiteState
     verdict: Verdict
-    summary: str = Field(description="The state in plain words.")
+    summary: str = Field(description="What that state means now, in plain words.")
     dry_run: bool
     rated_kw: float
     longest_setpoint_s: float
@@ -189,11 +189,11 @@ def _verdict(view: View, alarms: list[Alarm], units: list[Unit]) -> Verdict:
 
 
 _WORDS = {
-    SiteState.STARTING: "Starting. No unit is in service yet.",
-    SiteState.HOLDING: "Holding zero until the cause has gone. It then starts by itself.",
-    SiteState.STOPPED: "Stopped. Every unit is set to zero until an operator resumes.",
-    SiteState.STOPPING: "Shutting down: ramping to zero.",
-    SiteState.OFF: "Shut down. Control is released.",
+    SiteState.STARTING: "No unit is in service yet.",
+    SiteState.HOLDING: "At zero until the cause has gone. It then starts by itself.",
+    SiteState.STOPPED: "Every unit is set to zero until an operator resumes.",
+    SiteState.STOPPING: "It ramps to zero, and then shuts down.",
+    SiteState.OFF: "Control is released.",
 }
 
 
@@ -204,9 +204,9 @@ def _summary(view: View, alarms: list[Alarm], units: list[Unit], overrides: list
     if words is None:
         serving = sum(unit.in_service for unit in units)
         if serving < len(units):
-            words = f"Running with {serving} of {len(units)} units in service."
+            words = f"Units in service: {serving} of {len(units)}."
         elif alarms:
-            words = f"Running with {len(alarms)} alarm{'s' * (len(alarms) > 1)}."
+            words = f"{len(alarms)} alarms stand." if len(alarms) > 1 else "One alarm stands."
         else:
             words = "All is well."
         for each in overrides:

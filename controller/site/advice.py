@@ -5,6 +5,7 @@ from pathlib import Path
 
 from controller.site.frequency_advice import describe_frequency, frequency_warnings
 from controller.site.installation import Installation, SiteDevice, history_path
+from controller.site.operator_advice import describe_operator, operator_warnings
 from controller.site.schedule_advice import describe_schedule, schedule_warnings
 from controller.text import listing
 from firmware_bridge.ports import character_time_s
@@ -49,6 +50,7 @@ def describe(path: Path, installation: Installation) -> list[str]:
         f"Safety: a device unheard for {site.stale_s:g} s is lost; "
         f"a converter that hears nothing for {site.revert_s} s goes to zero.",
         f"History: {history_path(path, site)}, at most {site.history.max_mb:g} MB.",
+        *describe_operator(site.operator),
     ]
 
 
@@ -64,6 +66,7 @@ def warnings(installation: Installation) -> list[str]:
     if frequency := site.services.frequency:
         found += frequency_warnings(installation, frequency)
     found += schedule_warnings(site)
+    found += operator_warnings(site.operator)
     for name in site.links:
         if (wire_s := wire_time_s(installation, name)) > 0.6 * site.deadline_s:
             found.append(

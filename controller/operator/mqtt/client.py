@@ -111,6 +111,9 @@ class _Session:
             return
         self._availability = self._refusal = ""
         self._station.clear("mqtt", f"The broker at {settings.broker} is reached.")
+        obeys = "obeyed" if settings.commands else "not obeyed"
+        message = f"Topics: {self._topics.root}/# at {settings.broker}. Commands are {obeys}."
+        self._station.tell("mqtt-connected", message)
         if settings.commands:
             client.subscribe(self._topics["command/+"], options=_FRESH_ONLY)
         if settings.home_assistant:

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 from controller.operator import requests
 from controller.operator.refusal import Refusal, reason_of
 from controller.operator.view import View
-from controller.site.fields import parse_moment
 from controller.text import listing
 
 # The others undo or excuse what an operator answers for, so they need the site's token.
@@ -42,11 +41,7 @@ def request_of(name: str, fields: dict[str, Any], view: View, oldest_s: float) -
 
 
 def _sent_s(given: Any, view: View) -> float:
-    if type(given) in (int, float) and 0 < given < 1e11:
-        return float(given)
-    if isinstance(given, str) and len(given) <= 60:
-        try:
-            return view.utc_s(parse_moment(given))
-        except ValueError:
-            pass
-    raise Refusal("time: Say when it was sent, in seconds since 1970 or as ISO 8601.")
+    try:
+        return view.utc_s(requests.moment_of(given))
+    except ValueError:
+        raise Refusal("time: Say when it was sent, in seconds since 1970 or as ISO 8601.") from None

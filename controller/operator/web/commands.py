@@ -11,8 +11,9 @@ from controller.control.overrides import Rank
 from controller.control.state import Status
 from controller.operator import requests
 from controller.operator.gate import Sender
-from controller.operator.refusal import Conflict
+from controller.operator.refusal import Conflict, Refusal
 from controller.operator.station import Station
+from controller.text import listing, printable
 
 # For the OpenAPI document. The guard has checked the token by now.
 BEARER = Depends(HTTPBearer(auto_error=False, scheme_name="token"))
@@ -22,6 +23,15 @@ _LONGEST_WAIT_S = 10.0
 class Receipt(BaseModel):
     taken: bool = Field(description="A tick has taken it. If not, the next one will.")
     state: Status = Field(description="Of the site, after that tick.")
+
+
+def refuse_other_options(request: Request, *known: str) -> None:
+    """A misspelt range, or `resume?unit=a`, must not pass for something else."""
+    for name in request.query_params:
+        if name not in known:
+            raise Refusal(
+                f"{printable(name)}: There is no such option. Use {listing(known, 'or')}."
+            )
 
 
 def sender_of(request: Request) -> Sender:
@@ -43,6 +53,7 @@ async def _exchange(
         Literal["true", "false"], Query(description="A person asks, which ranks highest.")
     ] = "false",
 ) -> _Exchange:
+    refuse_other_options(request, "manual")
     return _Exchange(sender_of(request), response)
 
 

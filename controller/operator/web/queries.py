@@ -4,7 +4,7 @@ import io
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel, Field
@@ -15,7 +15,7 @@ from controller.operator.requests import Time
 from controller.operator.station import Station
 from controller.operator.status import Figure, Stamp, Status, TimedEvent, timed_event
 from controller.operator.view import View
-from controller.operator.web.commands import BEARER
+from controller.operator.web.commands import BEARER, refuse_other_options
 from controller.operator.web.metrics import metrics_of
 from controller.runtime.history.export import write_samples
 from controller.runtime.history.samples import Sample, Span, UnitSample
@@ -61,8 +61,9 @@ def query_routes(station: Station) -> APIRouter:
     router, view, past = APIRouter(tags=["reading"]), station.view, station.past
     most_rows = _MOST_UNIT_ROWS // len(view.site.storage)
 
-    def spanning(default_s: float) -> Any:
+    def spanning(default_s: float, option: str) -> Any:
         async def span(
+            request: Request,
             first: Annotated[Time | None, Query(alias="from", description="First time.")] = None,
             to: Annotated[
                 Time | None, Query(description="End, not included. Default: now.")
@@ -71,6 +72,7 @@ def query_routes(station: Station) -> APIRouter:
                 Duration | None, Query(description="Instead of from: such as 90s, 10min or 7d.")
             ] = None,
         ) -> Span:
+            refuse_other_options(request, "from", "to", "last", option)
             if first and last:
                 raise Refusal("last: Give either it or from.")
             return _span(view, first, to, last or default_s)
@@ -89,7 +91,7 @@ def query_routes(station: Station) -> APIRouter:
 
     @router.get("/api/history", response_model=History, dependencies=[BEARER])
     async def history(
-        span_s: Annotated[Span, spanning(3600)],
+        span_s: Annotated[Span, spanning(3600, "points")],
         points: Annotated[int, Query(ge=1, le=_MOST_POINTS, description="About the most.")] = 1000,
     ) -> Response:
         """Ticks over a range, by default the last hour."""
@@ -99,7 +101,7 @@ def query_routes(station: Station) -> APIRouter:
 
     @router.get("/api/history.csv", **_text("text/csv"), dependencies=[BEARER])
     async def history_csv(
-        span_s: Annotated[Span, spanning(3600)],
+        span_s: Annotated[Span, spanning(3600, "every")],
         every: Annotated[
             Duration | None, Query(description="One row in this time. Default: as fine as fits.")
         ] = None,
@@ -121,7 +123,7 @@ def query_routes(station: Station) -> APIRouter:
 
     @router.get("/api/events", dependencies=[BEARER])
     async def events(
-        span_s: Annotated[Span, spanning(7 * 86400)],
+        span_s: Annotated[Span, spanning(7 * 86400, "limit")],
         limit: Annotated[int, Query(ge=1, le=1000, description="The latest so many.")] = 100,
     ) -> list[TimedEvent]:
         """Events and commands, oldest first; by default those of the last week."""
@@ -137,6 +139,7 @@ def query_routes(station: Station) -> APIRouter:
         """For Prometheus."""
         return Response(metrics_of(station.status()), media_type=CONTENT_TYPE_LATEST)
 
+    @router.head("/healthz", include_in_schema=False)
     @router.get("/healthz", response_model=Health, responses={503: {"model": Health}})
     async def health() -> Response:
         """For supervisors. It never needs the token."""

@@ -15,7 +15,7 @@ from controller.operator.token import provide_token, token_path, token_place
 from controller.operator.web.app import make_app
 from controller.operator.web.guard import Guard
 from controller.runtime.operator import address_path
-from controller.site.operator import Address, TlsSettings, is_loopback
+from controller.site.operator import Address, TlsSettings
 
 _MOST_CONNECTIONS = 500
 _WILDCARDS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -118,6 +118,3 @@ def _announce(station: Station, address: Address) -> None:
         unfinished.replace(path)
     place = token_place(token_path(opening.history, settings.token_file))
     station.tell("page", f"The page is at {url}. Its token is in {place}")
-    if not settings.tls and not is_loopback(address.host):
-        message = "The token crosses the network in the clear. Set operator.tls."
-        station.tell("unencrypted", message, "warning")

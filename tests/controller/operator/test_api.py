@@ -55,7 +55,7 @@ def test_the_command_line_prints_the_same_status(site):
     assert document.keys() == site.status().keys()
     assert (document["site"], document["power"]["asked_kw"]) == (SITE_NAME, 200)
     assert text.returncode == 0
-    assert "All is well." in text.stdout
+    assert "Running. All is well." in text.stdout
     assert f"{UNIT_NAME}: in service" in text.stdout
 
 
@@ -99,7 +99,7 @@ def test_the_others_take_over_from_a_unit_that_is_taken_out_within_their_limits(
     status = site.wait_for(lambda status: (status["units"][1]["power_kw"] or 0) > 499)
 
     assert [unit["setpoint_kw"] for unit in status["units"]] == [0, 500]
-    assert status["summary"].startswith("Running with 1 of 2 units in service.")
+    assert status["summary"].startswith("Units in service: 1 of 2.")
     site.command("resume", {"unit": "battery"})
     site.wait_for_kw(900)
 
@@ -149,6 +149,7 @@ def test_a_write_without_the_token_gets_401_and_changes_nothing(site, authorizat
         ("capacity", '{"power_kw": 1001}', 422, "at most 1000"),
         ("capacity", '{"power_kw": 1, "service": "frequency"}', 422, "service: Use regulation."),
         ("capacity", '{"power_kw": 1, "start": "1999-01-01"}', 422, "start: "),
+        ("resume?unit=battery", "", 422, "unit: There is no such option."),
         ("take-out", '{"unit": "nobody"}', 422, "unit: Use battery or"),
         ("acknowledge", '{"source": "site", "kind": "fire"}', 409, "No such alarm"),
         (
@@ -194,6 +195,8 @@ def test_history_events_and_csv_cover_the_range_and_keep_names_as_text(site):
         ("history", {"last": "nan"}, "duration"),
         ("history", {"points": 10**6}, "points: "),
         ("history.csv", {"last": "30d", "every": "1s"}, "at least 60s"),
+        ("history", {"start": "2030-01-01"}, "start: There is no such option. Use from, to"),
+        ("history", {"from": "2030-01-01T08:00 01:00", "to": "1893481200"}, "before"),  # the same
         ("events", {"limit": 0}, "limit: "),
     ],
 )

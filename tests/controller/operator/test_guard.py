@@ -11,6 +11,7 @@ from controller.errors import InputError
 from controller.operator.token import provide_token
 from controller.operator.web.guard import Guard
 from controller.site.operator import OperatorSettings
+from controller.site.operator_advice import operator_warnings
 
 TOKEN = "a-token-for-these-tests"
 BEARER = {"authorization": f"Bearer {TOKEN}"}
@@ -112,3 +113,11 @@ def test_the_token_is_made_once_and_kept_to_its_owner(tmp_path, monkeypatch):
     monkeypatch.setenv("GRIDBEAT_TOKEN", TOKEN)
     assert provide_token(tmp_path / "unused.token") == TOKEN
     assert not (tmp_path / "unused.token").exists()
+
+
+@pytest.mark.parametrize(("host", "count"), [("127.0.0.1", 0), ("192.0.2.1", 3)])
+def test_check_warns_of_each_way_in_that_lies_open_to_a_network(host, count):
+    mqtt, modbus = {"broker": f"{host}:1", "commands": True}, {"listen": f"{host}:2", "write": True}
+    settings = OperatorSettings(http=f"{host}:3", mqtt=mqtt, modbus=modbus)
+
+    assert len(operator_warnings(settings)) == count

@@ -70,7 +70,7 @@ def test_an_operator_watches_a_fault_sets_power_and_stops_the_site(page, site): 
     stop.press("Enter")
     expect(page.locator("#state")).to_have_text("Stopped")
     expect(stop).to_be_focused()
-    page.locator("#alarms li", has_text="stopped").get_by_role("button").click()
+    page.get_by_role("button", name="Acknowledge all").click()  # once the fault is back
     expect(page.locator("#alarms")).to_contain_text("acknowledged by an operator at 127.0.0.1")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").click()

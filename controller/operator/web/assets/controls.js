@@ -4,18 +4,22 @@ import { $, duration, kw, toast, write } from "./dom.js";
 
 export const commanded = new EventTarget();
 
-async function command(button, name, body, done) {
+// `bodies` is one body, or a list of them. Returns whether all were sent.
+async function command(button, name, bodies, done) {
   button.setAttribute("aria-busy", "true");
+  let isSent = false;
   try {
-    const receipt = await send(name, body);
-    if (receipt === null) toast("Nothing was sent: the controls are locked.", "bad");
-    else if (receipt.taken) toast(done, "good");
+    const receipts = await Promise.all([bodies].flat().map((body) => send(name, body)));
+    isSent = !receipts.includes(null);
+    if (!isSent) toast("Nothing was sent: the controls are locked.", "bad");
+    else if (receipts.every((receipt) => receipt.taken)) toast(done, "good");
     else toast("It is sent, but the controller has not taken it yet.", "bad");
   } catch (error) {
     toast(`${error instanceof Refused ? "Refused." : "Not confirmed."} ${reasonOf(error)}`, "bad");
   }
   button.removeAttribute("aria-busy");
   commanded.dispatchEvent(new Event("done"));
+  return isSent;
 }
 
 function confirmed(question, consequence, word) {
@@ -28,8 +32,14 @@ function confirmed(question, consequence, word) {
   return new Promise((done) => (dialog.onclose = () => done(dialog.returnValue === "yes")));
 }
 
-export const acknowledge = (button, { source, kind }) =>
-  command(button, "acknowledge", { source, kind }, "Acknowledged. It stands until its cause is gone.");
+// A few at a time: a browser has six connections, and one must stay free for a stop.
+export async function acknowledge(button, alarms) {
+  const done = "Acknowledged. An alarm stands until its cause is gone.";
+  for (let first = 0; first < alarms.length; first += 3) {
+    const bodies = alarms.slice(first, first + 3).map(({ source, kind }) => ({ source, kind }));
+    if (!(await command(button, "acknowledge", bodies, done))) return;
+  }
+}
 
 export const withdraw = (button) =>
   command(button, "setpoint", { power_kw: null }, "The manual setpoint is withdrawn.");

@@ -34,7 +34,7 @@ let past = null; // { range, stepS, rows }
 let isLoading = false;
 
 export function followStatus(latest) {
-  const isAfterPause = status && Date.parse(latest.time) - Date.parse(status.time) > 5000 + 2 * latest.tick.period_ms;
+  const isAfterPause = status && Date.parse(latest.time) - Date.parse(status.time) > Math.max(5000, 2.5 * latest.tick.period_ms);
   status = latest;
   if (!past || (isAfterPause && range.last)) return void load();
   const ms = Date.parse(status.time);

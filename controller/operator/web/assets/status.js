@@ -29,6 +29,9 @@ export function showStatus(status) {
   showVerdict(status.stale ? "Stale" : capital(status.state), status.summary, status.verdict);
   $("#resume").hidden = status.state !== "stopped";
   fillList($("#alarms"), status.alarms, (alarm) => `${alarm.source}/${alarm.kind}`, showAlarm);
+  const unseen = status.alarms.filter((alarm) => !alarm.acknowledged_by);
+  $("#acknowledge-all").hidden = unseen.length < 2;
+  $("#acknowledge-all").onclick = (event) => acknowledge(event.target, unseen);
   showFlow(status);
   showRequest(status);
   showScore(status);
@@ -57,7 +60,7 @@ function showAlarm(row, alarm) {
   write($("b + span", row), alarm.message);
   write($(".note", row), `Since ${dayOf(alarm.since)} ${timeOf(alarm.since)}${seen}`);
   $("button", row).hidden = !!seen;
-  $("button", row).onclick = (event) => acknowledge(event.target, alarm);
+  $("button", row).onclick = (event) => acknowledge(event.target, [alarm]);
 }
 
 // 1, -1, or 0 for a power that is unknown or next to nothing.
@@ -172,10 +175,13 @@ function showOverride(row, each) {
 }
 
 function showLink(row, link) {
-  const trouble = link.devices.filter((device) => !device.heard);
-  const why = (device) => `${device.name}: ${device.problem ?? "not heard"}`;
+  const names = (devices) => (devices.length > 6 ? `${devices.length} devices` : devices.map((d) => d.name).join(", "));
+  const whyOf = (device) => (device.heard ? "" : (device.problem ?? "not heard"));
+  const trouble = [...new Set(link.devices.map(whyOf))]
+    .filter(Boolean)
+    .map((why) => `${names(link.devices.filter((device) => whyOf(device) === why))}: ${why}`);
   write($("b", row), link.name);
   write($(".note", row), link.address);
-  write($(".line", row), trouble.length ? trouble.map(why).join(" · ") : link.devices.map((d) => d.name).join(", "));
+  write($(".line", row), trouble.join(" · ") || names(link.devices));
   write($(".badge", row), capital(link.health), `badge ${LINK_TONES[link.health]}`);
 }
