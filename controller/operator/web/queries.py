@@ -159,13 +159,15 @@ def _json(document: BaseModel) -> Response:
 
 
 def _span(view: View, first: datetime | None, to: datetime | None, length_s: float) -> Span:
-    end_s = view.utc_s(to) if to else view.frame.utc_s + 1e-3
+    now_s = view.frame.utc_s + 1e-3
+    end_s = view.utc_s(to) if to else now_s
     first_s = view.utc_s(first) if first else end_s - length_s
     if first_s >= end_s:
         raise Refusal("from: Give a time before to, which by default is now.")
     if end_s - first_s > _LONGEST_DAYS * 86400 + 1:
         raise Refusal(f"from: Ask for at most {_LONGEST_DAYS} days, or use gridbeat export.")
-    return first_s, end_s
+    # What has yet to come must not make the step coarser.
+    return first_s, min(end_s, now_s) if first_s < now_s else end_s
 
 
 def _history(view: View, step_s: float, samples: list[Sample]) -> History:
