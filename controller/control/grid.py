@@ -42,7 +42,9 @@ class Grid:
         self._pulse_s = (self._window + 1) * site.period_s
         self._import_kw = inf if settings.import_limit_kw is None else settings.import_limit_kw
         self._export_kw = inf if settings.export_limit_kw is None else settings.export_limit_kw
-        self._has_limit = settings.has_limit
+        # A traded base power does not follow the meter, and a pulse would count against it.
+        follows_meter = site.has_schedule and site.planning.baseline is None
+        self._needs_meter = settings.has_limit or follows_meter
         self._noise_kw = _LEAST_NOISE * site.rated_kw
         self._pulse_kw = _PULSE * site.rated_kw
         self._stale_s = site.stale_s
@@ -87,7 +89,7 @@ class Grid:
         self, state: GridState, power_kw: float, range_kw: tuple[float, float], now_s: float
     ) -> float:
         """Only our own moves can show a meter's sign, so an idle site in doubt makes small ones."""
-        if not (state.suspected and self._has_limit):
+        if not (state.suspected and self._needs_meter):
             return power_kw
         pause_s = _PULSE_PAUSE_S if state.reversed else 0.0
         if now_s - state.pulse_s >= 2 * self._pulse_s + pause_s:

@@ -165,6 +165,18 @@ def test_where_export_earns_little_the_battery_follows_the_true_load(tmp_path):
         assert run.during(first_s + SETTLED, first_s + 1200).grid_kw.to_numpy() == near(0)
 
 
+def test_a_site_that_follows_its_meter_idles_while_it_is_reversed_and_then_resumes(tmp_path):
+    rule = {"use_planner": False, "safe_rule": "self-consumption"}
+    settings = site(schedule=rule, load={"kw": 40}, tick={"period_ms": 2000})
+    flip = {"at": "2min", "for": "3min", "target": "meter", "kind": "sign-flip"}
+
+    run = simulated(tmp_path, settings, "10min", faults=[flip])
+
+    assert run.events("sign-flip")
+    assert run.during(200, 300).battery_kw.to_numpy() == near(0, 6)  # but for test pulses
+    assert run.during(480, 600).battery_kw.to_numpy() == near(40)
+
+
 def test_the_supercapacitor_takes_a_sudden_error_and_hands_it_on(tmp_path):
     supercap = {"kind": "supercapacitor", "power_kw": 100, "energy_kwh": 20}
     supercap["converter"] = device(2, "supercap-converter")
