@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from controller.text import listing, nearest
+from controller.text import listing, nearest, printable
 from hil.results.comparisons import Comparison, parse_comparison
 from hil.results.event_kinds import EVENT_KINDS
 from hil.results.series import Columns
@@ -28,7 +28,11 @@ def checked_comparison(given: Any) -> str:
     """One comparison, or a list of them, as one text."""
     texts = given.split(";") if isinstance(given, str) else given
     for text in texts if isinstance(texts, list) and texts else [given]:
-        parse_comparison(text)
+        try:
+            parse_comparison(text)
+        except ValueError as error:
+            item = f"It holds `{printable(text)}`. " if isinstance(given, list) and given else ""
+            raise ValueError(f"{item}{error}") from None
     return _ALSO.join(text.strip() for text in texts)
 
 
