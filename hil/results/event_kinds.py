@@ -11,7 +11,7 @@ _OTHERS = """
     acknowledged awarded blocked call-ended called capacity clock-step command-refused expired
     filled grid-lost identified no-broker not-following not-recalled pushed ratings refused resume
     scheduling setpoint signal stop stop-input-lost stuck take-out trip withdrawn
-    modbus-server noticeboard page unencrypted
+    exposed modbus-server mqtt-connected noticeboard page unencrypted
 """
 EVENT_KINDS = frozenset(
     (

@@ -100,7 +100,7 @@ def test_every_kind_that_the_source_names_is_known():
                         + "-cleared" * (name == "clear" and len(call.args) > 2 - is_operators)
                     )
     assert "lost-cleared" in named
-    assert not named - EVENT_KINDS, "add these to hil/results/event_kinds.py"
+    assert named - EVENT_KINDS == set(), "add these to hil/results/event_kinds.py"
 
 
 # A tick a minute, for five minutes.
