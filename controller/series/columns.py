@@ -56,6 +56,8 @@ def guess_kind(table: Table, columns: list[int]) -> Kind:
     if any(np.mean(np.abs(values - nominal_hz) < 0.5) > 0.9 for nominal_hz in (50, 60)):
         return "frequency"
     context = names.words(f"{table.title} {table.file.rpartition('/')[2]}")
+    if table.was_wide and re.search(r"sheet (dynamic|traditional)$", context):  # PJM's signals
+        return "regulation"
     for kind, tiers in names.VALUE_NAMES.items():
         if len(columns) == 1 and any(re.search(tier, context) for tier in tiers):
             return kind
@@ -115,9 +117,9 @@ def select_rows(table: Table, where: dict[str, str], notes: Notes) -> Table:
             )
         table = table.keep(wanted)
     for column, said in enumerate(table.words):
-        if said.replace(" ", "") == "rowiscurrent" and column not in asked:
+        if re.fullmatch(names.IS_CURRENT, said) and column not in asked:
             superseded = np.isin(np.strings.lower(table.cells(column)), _FALSE)
-            finding = "Dropped as superseded, by row_is_current"
+            finding = f"Dropped as superseded, by {table.names[column]}"
             notes.rows(finding, table.file, table.lines[superseded])
             table = table.keep(~superseded)
     if not len(table.rows):

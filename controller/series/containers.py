@@ -8,6 +8,7 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatch
 from pathlib import Path, PurePosixPath
@@ -53,7 +54,8 @@ class Container:
         self._path, self._sheet, self._kind, self._notes = path, sheet, kind, notes
         self._hash = hashlib.sha256()
         self._unpacked_bytes = 0
-        self._files = 0
+        self._sheet_names_files = False
+        self.suffixes: Counter[str] = Counter()  # of the files chosen from folders and archives
 
     @property
     def sha256(self) -> str:
@@ -91,12 +93,13 @@ class Container:
         names = [member for member in names if not _CLUTTER.search(member.removeprefix("./"))]
         found = [m for m in names if PurePosixPath(m).suffix.lower() in _SUFFIXES]
         if self._sheet:
-            wanted = self._sheet.lower()
-            found = [m for m in names if _is_named(m.lower(), wanted)] or found
+            named = [m for m in names if _is_named(m.lower(), self._sheet.lower())]
+            self._sheet_names_files |= bool(named) and self._sheet != "*"
+            found = named or found
         if not found:
             raise InputError(f"{name}: it holds no CSV, text, xlsx, gz or zip file. Add the data.")
-        self._files += len(found)
-        if self._files > limits.FILES:
+        self.suffixes.update(PurePosixPath(member).suffix.lower() for member in found)
+        if self.suffixes.total() > limits.FILES:
             raise InputError(f"{name}: it passes the limit of {limits.FILES:,} files. Split it.")
         self._notes.name_files |= len(found) > 1
         return sorted(found, key=lambda m: re.sub(r"\d+", lambda n: n[0].zfill(20), m.lower()))
@@ -129,7 +132,8 @@ class Container:
         _check_size(name, max(sizes.values(), default=0))
         _check_total(name, self._unpacked_bytes + sum(sizes.values()))
         if "[Content_Types].xml" in sizes:
-            for sheet, data in workbook.sheets(name, raw, self._sheet, self._kind, self._notes):
+            wanted = None if self._sheet_names_files else self._sheet
+            for sheet, data in workbook.sheets(name, raw, wanted, self._kind, self._notes):
                 yield Text(f"{name}, sheet {printable(sheet)}", data, workbook.SEPARATOR)
             return
         if "mimetype" in sizes:

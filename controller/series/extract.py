@@ -14,6 +14,7 @@ from controller.series.source import Kind, SeriesSource
 from controller.series.table import Table
 from controller.series.time_columns import WrittenTimes, read_times
 from controller.series.units import unit_in_name
+from controller.series.vocabulary import UNITS, words
 from controller.series.wide import lengthen
 from controller.text import listing
 
@@ -118,7 +119,7 @@ def _stated_unit(table: Table, column: int, in_cells: set[str]) -> str | None:
     """From the cells, the column's name, a column of units, or the title."""
     written = set(in_cells)
     for index, said in enumerate(table.words):
-        if re.fullmatch(r"units?|uom|unit of measure(ment)?|einheit|unite", said):
+        if re.fullmatch(rf"{UNITS}|read(ing)? type", said):
             written |= {text_of(cell) for cell in distinct(table.cells(index))[0][:100]}
     units = {unit for text in written if (unit := unit_in_name(text))}
     named = unit_in_name(table.header[column])
@@ -128,4 +129,6 @@ def _stated_unit(table: Table, column: int, in_cells: set[str]) -> str | None:
         raise table.error(f"{table.names[column]} mixes {listing(sorted(units))}. Use one unit.")
     phrases = re.findall(r"(?i)(?:\bin |\bunits?\b\W*|\beinheit\W*|[\[(])([^\s\])]+)", table.title)
     units = units or {unit for phrase in phrases if (unit := unit_in_name(phrase))}
+    if not units and re.search(rf"\b({UNITS})\b", words(table.title)):  # a table above the table
+        units = {unit for word in table.title.split() if (unit := unit_in_name(word))}
     return units.pop() if len(units) == 1 else None

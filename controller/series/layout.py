@@ -80,6 +80,8 @@ def _column_types(sheet: Sheet, rows: Ints) -> list[CellType]:
         counts: Counter[CellType] = Counter(cell for cell in column if cell != "empty")
         if len(types) >= widths[len(widths) // 2] and counts.total() == counts["text"] == 1:
             counts.clear()  # the end of a long title
+        if len(column) > 2 and counts.total() == 1 and column[0] in ("date", "clock"):
+            counts.clear()  # the name of a day or an hour without data
         # Text counts for less: a damaged column of numbers is still one.
         types.append(
             max(counts, key=lambda t: counts[t] / (2.5 if t == "text" else 1), default="empty")

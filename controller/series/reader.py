@@ -72,7 +72,15 @@ def _extracts(
     parts: list[Extract] = []
     count = 0
     for text in container.texts():
-        parts.append(extract(text, source, parts[0].kind if parts else kind, notes))
+        try:
+            parts.append(extract(text, source, parts[0].kind if parts else kind, notes))
+        except InputError as error:
+            name = text.name.rpartition("/")[2].lower()
+            others = [s for s, _ in container.suffixes.most_common() if s not in name]
+            if not others:
+                raise
+            only = notes.setting("sheet", f"*{others[0]}")
+            raise InputError(f"{error} If it is not data, leave it out with {only}.") from None
         count += len(parts[-1].values)
         if count > limits.SAMPLES:
             raise InputError(

@@ -94,12 +94,15 @@ def _without_repeats(rows: Rows, notes: Notes) -> Rows:
     is_first = changes(rows.times_s)
     first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
     differs = ~is_first & ~np.isnan(rows.values) & (rows.values != rows.values[first])
+    autumn = _autumn_advice(rows.times_s[~is_first], notes)
     if np.count_nonzero(differs) > max(2, len(differs) / 5):
         row = int(np.argmax(differs))
         file, line = rows.origin(first[row])
         per_stamp = int(np.diff(np.flatnonzero(is_first), append=len(first)).max())
         if file != rows.origin(row)[0]:
             fix = "Keep only the files of one series together."
+        elif autumn and np.ptp(rows.times_s[differs]) < 3600 and per_stamp == 2:
+            fix = autumn
         elif not (rows.times_s % 60).any() and not usual_step(rows.times_s) > 60:
             step = notes.setting("step", f"{60 / per_stamp:g}s")
             fix = f"If the stamps lost their seconds, give {step}."
@@ -114,13 +117,18 @@ def _without_repeats(rows: Rows, notes: Notes) -> Rows:
     rows.note(
         notes, "Dropped as a repeated time with another value; the earlier row is kept", differs
     )
-    repeated_s = rows.times_s[differs]
+    if autumn:
+        notes.say(autumn)
+    return rows.take(is_first)
+
+
+def _autumn_advice(repeated_s: Floats, notes: Notes) -> str | None:
     months = repeated_s % (365.25 * DAY_S) / (30.44 * DAY_S) + 1
     at_night = (repeated_s % DAY_S >= 3600) & (repeated_s % DAY_S < 4 * 3600)
-    if (at_night & (months > 10.7) & (months < 11.3)).any():
-        zone = notes.setting("timezone", "ZONE")
-        notes.say(f"A night hour repeats in autumn. If the stamps are local time, give {zone}.")
-    return rows.take(is_first)
+    if not (at_night & (months > 10.7) & (months < 11.3)).any():
+        return None
+    zone = notes.setting("timezone", "ZONE")
+    return f"A night hour repeats in autumn. If the stamps are local time, give {zone}."
 
 
 def _without_strays(rows: Rows, notes: Notes) -> Rows:

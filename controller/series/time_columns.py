@@ -103,7 +103,22 @@ def _from_dates(table: Table, free: list[int]) -> WrittenTimes | None:
     times = WrittenTimes("date", seconds, [column], parsed.date, parsed.offset_s)
     if not (seconds > 0).any() or np.isnan(usual_step(samples[column].clock_s)):
         _add_time_of_day(table, free, times)
+    _close_days(times, parsed.date)
     return times
+
+
+def _close_days(times: WrittenTimes, date: Ints) -> None:
+    """Meters stamp the end of an interval, and write a day's last as 24:00 or 00:00 of that day."""
+    seconds = times.seconds
+    midnights = np.flatnonzero(seconds == 0)
+    if not len(midnights):
+        times.marks_end |= bool((seconds == DAY_S).any())
+    elif times.period is None:
+        beside = np.clip([midnights - 1, midnights + 1], 0, len(seconds) - 1)
+        latest_s = np.where(date[beside] == date[midnights], seconds[beside], 0).max(axis=0)
+        if (latest_s > DAY_S / 2).all() and (latest_s + usual_step(seconds) == DAY_S).all():
+            seconds[midnights] = DAY_S
+            times.marks_end = True
 
 
 def _from_parts(table: Table, free: list[int]) -> WrittenTimes | None:
@@ -123,7 +138,7 @@ def _add_time_of_day(table: Table, free: list[int], times: WrittenTimes) -> None
     free = [index for index in free if index not in times.columns]
     countable = sorted(free + table.of_type("text"))  # an hour may be written 2* or 02A
     hours = _named(table, countable, names.HOUR + r"( \w{3})?$")
-    periods = _named(table, free, names.PERIOD)
+    periods = _named(table, free, names.PERIOD) or _unnamed_periods(table, free, times)
     minutes = _named(table, free, r"^min(ute)?$")
     if clock := _from_clock(table):
         seconds = np.where(clock.seconds <= DAY_S, clock.seconds, np.nan)
@@ -141,6 +156,16 @@ def _add_time_of_day(table: Table, free: list[int], times: WrittenTimes) -> None
     elif found := periods + _named(table, free, r"^(time|zeit|uhrzeit)$"):
         _add_numbered_time(_values(table, found[0]), times, is_period=bool(periods))
         times.columns.append(found[0])
+
+
+def _unnamed_periods(table: Table, free: list[int], times: WrittenTimes) -> list[int]:
+    """Without a header, the numbers that follow a repeated date and count through its day."""
+    column = times.columns[-1] + 1
+    if any(table.header) or column not in free[:-1] or times.date is None:
+        return []
+    steps = np.diff(numbers.parse(table.cut(column, table.rows[:200])).values)
+    steps = steps[(np.diff(times.date[:200]) == 0) & (steps != 0)]
+    return [column] if len(steps) > 10 and np.mean(np.abs(steps) == 1) > 0.8 else []
 
 
 def _add_hours(table: Table, column: int, periods: list[int], times: WrittenTimes) -> None:

@@ -95,7 +95,11 @@ def _dated(
         since_s[(since_s < 0) | (since_s >= DAY_S + 3600)] = np.nan
         # Some markets count periods from midnight, and others name them after the clock.
         counted_s = _midnights(wall_s, to_utc) + since_s
-        counted_s[counted_s >= _midnights(wall_s + DAY_S, to_utc)] = np.nan
+        beyond = counted_s >= _midnights(wall_s + DAY_S, to_utc)
+        counted_s[beyond] = np.nan
+        if beyond.any() and zone == "UTC" and not source.timezone:
+            fix = notes.setting("timezone", "ZONE")
+            notes.say(f"A day has 25 hours of periods. If its clocks change, give {fix}.")
         named_s = to_utc(wall_s + np.where(since_s < DAY_S, since_s, np.nan))
         return _most_regular(step_s, counted_s, named_s)
     if times.marks_end and (step_s := usual_step(wall_s)) > 0:

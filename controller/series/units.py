@@ -9,7 +9,7 @@ from controller.errors import InputError
 from controller.series.arrays import DAY_S, Floats, Ints, usual_step
 from controller.series.notes import Notes
 from controller.series.source import Kind, SeriesSource
-from controller.series.vocabulary import words
+from controller.series.vocabulary import ENERGY, words
 from controller.text import printable
 
 UNIT_OF_KIND = {"regulation": "pu", "frequency": "Hz", "price": "per MWh", "power": "kW"}
@@ -147,6 +147,8 @@ class Quantity:
         return _PER_MWH[unit or "/MWh"]
 
     def _kw(self, unit: str | None, values: Floats, times_s: Floats) -> Floats:
+        if unit is None and re.search(ENERGY, words(self.column)):
+            raise self._ask("has no unit and is named like an energy", "kWh, Wh, MWh, kW")
         if unit is None:
             fix = f"If not, give {self.notes.setting('unit', 'UNIT')}."
             self.notes.say(f"The file states no unit; kW is assumed. {fix}")

@@ -44,7 +44,13 @@ BOOKKEEPING = (
     r"version|revision|modif|publish|creat|updat|quality|qualit|status|flag|\bdst|valid|approved"
     r"|is ?current|comment|remark|estimated"
 )
-COUNTER = r"\bid\b|^(index|idx|row|no|nr|n|sample|unnamed \d+)$"
+IS_CURRENT = r"(row ?)?is ?current|latest version"
+COUNTER = (
+    r"\bid\b|^(index|idx|row|no|nr|n|sample|unnamed \d+)$"
+    r"|\b(serial|account|meter) (number|no)\b|^(mpan|mprn|nmi|esiid|ean|prm|zahlernummer)$"
+)
+UNITS = r"units?|uom|unit of measure(ment)?|einheit|unite"
+ENERGY = r"energ(y|ie)|arbeit\b|zahlerstand|meter reading"
 
 TIME = r"time|date|datum|zeit|stamp|epoch|unix|elapsed|\bdtm?\b|temps|^ts?\b|utc|serial"
 END = r"\bend(ing|e)?\b|^end(time|date)|hourending|\bbis\b|\bto\b|\bfin\b|^he$|\buntil\b"

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from controller.series import numbers, stamps
-from controller.series.arrays import DAY_S, Cells, Ints
+from controller.series.arrays import DAY_S, Cells, Ints, usual_step
 from controller.series.notes import Notes
 from controller.series.source import SeriesSource
 from controller.series.table import CellType, Table
+from controller.series.workbook import clock_text
 
 _NUMBERED = re.compile(r"(?:h|he|hr|hour|hour ending|p|sp|period|q)? ?(\d{1,3}) ?[ab]?")
 
@@ -18,7 +19,7 @@ def lengthen(table: Table, source: SeriesSource, notes: Notes) -> Table:
     """The table in long form; unchanged if it is not wide."""
     values = table.of_type("number", "empty")
     days = [index for index in values if _is_day(table.header[index])]
-    if days and not table.of_type("date") and days[0] > 0:
+    if days and days[0] > 0 and all(_is_time_of_day(table, i) for i in table.of_type("date")):
         if source.column:
             days = [_day_named(table, days, source.column)]
         notes.say("Each column is one day.")
@@ -41,24 +42,44 @@ def _day_named(table: Table, days: list[int], name: str) -> int:
     return starting[0] if starting else table.find(name)
 
 
+def _is_time_of_day(table: Table, column: int) -> bool:
+    """A spreadsheet may put one arbitrary date before every time of day."""
+    written = stamps.parse(table.cut(column, table.rows[:-1]))
+    return bool(len(np.unique(written.date)) == 1 and usual_step(written.clock_s) > 0)
+
+
 def _column_per_day(table: Table, days: list[int], notes: Notes) -> Table:
-    time = (table.of_type("clock") or [0])[0]
-    if table.types[time] == "clock" and len(table.rows) > 2:
-        first_s, before_s, last_s = stamps.parse(table.cut(time, table.rows[[0, -2, -1]])).clock_s
-        if first_s == 0 and last_s % DAY_S == 0 and before_s > DAY_S / 2:
-            notes.rows("Dropped the next day's midnight", table.file, table.lines[-1:])
-            table = table.keep(np.arange(len(table.rows)) < len(table.rows) - 1)
-    count = len(table.rows)
+    time = (table.of_type("clock") or table.of_type("date") or [0])[0]
+    if _ends_in_next_day(table, time):
+        notes.rows("Dropped the next day's midnight", table.file, table.lines[-1:])
+        table = table.keep(np.arange(len(table.rows)) < len(table.rows) - 1)
+    times, time_type = table.cells(time), table.types[time]
+    if time_type == "date":
+        clocks = [clock_text(s) if s >= 0 else "" for s in stamps.parse(times).clock_s.tolist()]
+        times, time_type = _encoded(clocks), "clock"
     columns = [
-        np.repeat(_encoded([table.header[day] for day in days]), count),
-        np.tile(table.cells(time), len(days)),
+        np.repeat(_encoded([table.header[day] for day in days]), len(times)),
+        np.tile(times, len(days)),
         np.concatenate([table.cells(day) for day in days]),
     ]
     date_type: CellType = "date" if stamps.stamp_type(table.header[days[0]]) else "number"
-    is_clock = table.types[time] == "clock"
-    header = ["date", table.header[time] or ("time" if is_clock else "period"), "value"]
-    long = _long(table, header, [date_type, table.types[time], "number"], columns, len(days))
+    header = ["date", table.header[time] or ("time" if time_type == "clock" else "period"), "value"]
+    long = _long(table, header, [date_type, time_type, "number"], columns, len(days))
     return replace(long, title=f"{table.title} [{table.header[time]}]")
+
+
+def _ends_in_next_day(table: Table, time: int) -> bool:
+    """Whether the day is complete without its last row, as in PJM's sheets of 43,201 rows."""
+    if len(table.rows) < 4:
+        return False
+    cells = table.cut(time, table.rows[[0, -3, -2, -1]])
+    if table.types[time] == "number":  # Excel's fractions of a day
+        clock_s = numbers.parse(cells).values * DAY_S
+    else:
+        clock_s = stamps.parse(cells).clock_s
+    first_s, earlier_s, before_s, last_s = np.round(clock_s)
+    is_midnight = last_s in (0, DAY_S) or 2 * before_s - earlier_s == DAY_S
+    return bool(first_s == 0 and DAY_S / 2 < before_s < DAY_S and is_midnight)
 
 
 def _row_per_day(table: Table, values: list[int], notes: Notes) -> Table:

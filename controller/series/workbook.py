@@ -84,14 +84,18 @@ def _lines(name: str, sheet: Any) -> Iterator[str]:
         yield line
 
 
+def clock_text(since_midnight_s: float) -> str:
+    minutes, seconds = divmod(round(since_midnight_s, 3), 60)
+    return f"{int(minutes // 60):02}:{int(minutes % 60):02}:{seconds:06.3f}"
+
+
 def _text(value: Any) -> str:
     if isinstance(value, int | float):
         return str(value)
     if isinstance(value, datetime) and value.year <= 1900:  # Excel's day zero: a time, not a date
         value -= datetime(1899, 12, 30 if value.day == 30 and value.year == 1899 else 31)
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{int(minutes // 60):02}:{int(minutes % 60):02}:{seconds:06.3f}"
+        return clock_text(value.total_seconds())
     if isinstance(value, datetime | time):
         return value.isoformat()
     return "" if value is None else " ".join(str(value).replace("−", "-").split())
