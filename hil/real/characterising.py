@@ -14,7 +14,7 @@ from controller.text import listing
 from hil.real.equipment import RealEquipment
 from hil.real.findings import revert_findings, step_findings
 from hil.real.response import moves_of
-from hil.real.steps import LEVELS, Halted, Stepper
+from hil.real.steps import LEVELS, REVERT_PATIENCE_S, Halted, Stepper
 from hil.wire.bench import site_data
 from hil.wire.capture import Capture
 from hil.world import Array
@@ -39,7 +39,7 @@ class Trial:
 
     @property
     def duration_s(self) -> float:
-        silence_s = self.revert_s + 2 + 1.5 * self.hold_s if self.revert_s else 0.0
+        silence_s = self.revert_s + REVERT_PATIENCE_S + 2 * self.hold_s if self.revert_s else 0.0
         return len(LEVELS) * self.hold_s + silence_s
 
     def check(self) -> None:

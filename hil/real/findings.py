@@ -12,6 +12,7 @@ from hil.real.steps import Step
 
 _POOR_FIT = 0.05
 _REVERTED = 0.2  # of the power before the silence
+_LAST_S = 0.5  # of the silence
 _DYNAMICS = ("dead_time_s", "lag_s", "ramp_kw_per_s")
 
 
@@ -65,7 +66,8 @@ def revert_findings(before: Step, silence: Step, revert_s: float) -> dict[str, A
     level_kw = steady_kw(before)
     if not before.setpoint_kw or level_kw / before.setpoint_kw < 0.5:
         return {"set_s": revert_s, "works": None, "after_s": None}
-    works = abs(steady_kw(silence)) <= _REVERTED * abs(level_kw)
+    last_kw = float(np.median(silence.power_kw[silence.time_s >= silence.time_s[-1] - _LAST_S]))
+    works = abs(last_kw) <= _REVERTED * abs(level_kw)
     after_s = Move(silence, level_kw, 0.0).reached_s(0.1) if works else None
     return {"set_s": revert_s, "works": works, "after_s": after_s}
 

@@ -109,7 +109,7 @@ def fit_response(moves: Sequence[Move]) -> Response:
     has_ramp = cost < _RAMP_MUST_GAIN * plain_cost
     best = best if has_ramp else plain
     lag_s, ramp = math.exp(best[0]), math.exp(best[1]) if has_ramp else math.inf
-    dead_s = max(0.0, float(np.median(best[2:])))
+    dead_s = max(0.0, round(float(np.median(best[2:])), 3))
     steady_from_s = np.array([_SETTLED * moves[0].step.time_s[-1] - dead_s])
     return Response(
         dead_time_s=dead_s,

@@ -12,7 +12,7 @@ from hil.world import Array
 # Of the cap. The small steps show the lag and the large ones the ramp; their energy sums to zero.
 LEVELS = (0.0, 0.25, 0.0, -0.25, 1.0, -1.0, 0.0)
 _REVERT_LEVEL = 0.25
-_REVERT_PATIENCE_S = 2.0  # converters count whole seconds
+REVERT_PATIENCE_S = 2.0  # converters count whole seconds
 _FASTEST_S = 0.004
 _LOOK_S = 0.1
 _STALLED = 2.5
@@ -45,7 +45,7 @@ class Stepper:
         """A step, and then what follows its last write."""
         is_high = self.log[-1][3] > 0.5
         before = self._hold(_REVERT_LEVEL * cap_kw * (1 if is_high else -1), hold_s)
-        return before, self._hold(None, revert_s + _REVERT_PATIENCE_S + hold_s / 2)
+        return before, self._hold(None, revert_s + REVERT_PATIENCE_S + hold_s)
 
     def _hold(self, power_kw: float | None, duration_s: float) -> Step:
         samples: list[Sample] = []
