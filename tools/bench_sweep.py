@@ -13,7 +13,10 @@ from pathlib import Path
 
 from tools.benchmarking import Figure, benchmark_parser, print_table, regd_days
 
-GRID = ("site.storage.battery.energy_kwh=200,330,600", "site.storage.supercap.energy_kwh=5,20")
+GRID = (
+    "site.storage.battery.energy_kwh=200,330,600,1000",
+    "site.storage.supercap.energy_kwh=5,10,20",
+)
 
 
 def timed_sweep(cores: int) -> tuple[float, bytes]:
@@ -38,7 +41,7 @@ def main() -> int:
         Figure("Rows that differ", sum(one != two for one, two in rows), "d", most=0),
     ]
     page = "sweeps.md" if options.manual else None
-    return print_table({"12 cases, each a day of RegD": figures}, page)
+    return print_table({"24 cases, each a day of RegD": figures}, page)
 
 
 if __name__ == "__main__":
