@@ -40,6 +40,7 @@ class Phase:
     kills: bool = False
     span_s: tuple[float, float] = (0.0, 0.0)
     answers_s: list[float] = field(default_factory=list)
+    stale: int = 0
     back_after_s: float = np.inf
 
 
@@ -56,7 +57,8 @@ async def poll(address_file: Path, phase: Phase, place: int) -> None:
                     asked_s = time.monotonic()
                     writer.write(f"GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
                     head = await reader.readuntil(b"\r\n\r\n")
-                    await reader.readexactly(int(head.split(b"content-length:")[1].split()[0]))
+                    size = int(head.split(b"content-length:")[1].split()[0])
+                    phase.stale += b'"stale":true' in await reader.readexactly(size)
                     if head.startswith(b"HTTP/1.1 200"):
                         phase.answers_s.append(time.monotonic() - asked_s)
                     await asyncio.sleep(phase.pause_s or 0.0)
@@ -111,6 +113,7 @@ def figures(history: Path, phase: Phase, quiet: Phase) -> list[Figure]:
     return [
         Figure("Requests answered a second", len(phase.answers_s) / seconds, ".0f"),
         Figure("Answer time p50, ms", 1e3 * np.median(phase.answers_s or [0]), ".0f"),
+        Figure("Stale answers", phase.stale, "d"),
         Figure("Ticks", len(numbers), "d"),
         Figure("Tick ends after it was due, p99, ms", np.percentile(ends_ms, 99), ".1f"),
         Figure("Deadline misses", misses, "d"),

@@ -3,7 +3,8 @@
 import asyncio
 import os
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from controller.site.operator import OFF
 from controller.site.operator_advice import operator_warnings
 
 _NICENESS = 5  # when flooded, it yields the processor to the tick and the history
+_MOST_FRAMES_AHEAD = 50
 _SWITCH_S = 0.001  # so that a long query of the history holds up no stop
 
 
@@ -41,11 +43,30 @@ async def operate(view: View, parent: Parent, frames: Iterator[Any]) -> None:
     _yield_the_processor()
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(job) for job in jobs]
-        while (frame := await asyncio.to_thread(next, frames, None)) is not None:
+        async for frame in _read_ahead(frames):
             station.take(frame)
             parent.tell({"alive": True})
         for task in tasks:
             task.cancel()
+
+
+async def _read_ahead(frames: Iterator[Any]) -> AsyncIterator[Any]:
+    """All that has come is taken in one turn of the loop, so a flood does not make it stale."""
+    loop, room = asyncio.get_running_loop(), threading.Semaphore(_MOST_FRAMES_AHEAD)
+    arrived: asyncio.Queue[Any] = asyncio.Queue()
+
+    def read() -> None:
+        try:
+            for frame in frames:
+                room.acquire()
+                loop.call_soon_threadsafe(arrived.put_nowait, frame)
+        finally:
+            loop.call_soon_threadsafe(arrived.put_nowait, None)
+
+    threading.Thread(target=read, daemon=True).start()
+    while (frame := await arrived.get()) is not None:
+        room.release()
+        yield frame
 
 
 def _yield_the_processor() -> None:
