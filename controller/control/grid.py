@@ -28,6 +28,7 @@ _PULSE = 0.05
 
 # Log-likelihood ratios. One reading can raise suspicion; an alarm takes three.
 _WEAK, _STRONG, _SUSPICIOUS, _CERTAIN = 1.0, 4.0, 3.5, 11.0
+_FADING_S = 600.0
 _NOISE_DECAY = 0.95
 _PULSE_PAUSE_S = 10.0
 _IMPLAUSIBLE_KW = 1e6  # below a full 32-bit register of watts, which means no value
@@ -45,6 +46,7 @@ class Grid:
         # A traded base power does not follow the meter, and a pulse would count against it.
         follows_meter = site.has_schedule and site.planning.baseline is None
         self._needs_meter = settings.has_limit or follows_meter
+        self._fading = _STRONG * site.period_s / _FADING_S
         self._noise_kw = _LEAST_NOISE * site.rated_kw
         self._pulse_kw = _PULSE * site.rated_kw
         self._stale_s = site.stale_s
@@ -131,6 +133,9 @@ class Grid:
             state.evidence = clamp(state.evidence + evidence, 0.0, _CERTAIN)
         elif not state.suspected:
             state.evidence /= 2
+        elif not (self._needs_meter or state.reversed):
+            # No pulse will settle it, and hourly coincidences must not add up to an alarm.
+            state.evidence = max(state.evidence - self._fading, 0.0)
         if state.evidence >= _CERTAIN and not state.reversed:
             state.reversed, state.held_load_kw = True, state.reversed_load_kw
             journal.alarm(

@@ -109,3 +109,27 @@ def test_a_lost_signal_asks_for_nothing_not_even_an_offset(control):
 
     assert requests_kw[999] > 50
     assert requests_kw[-5:] == [0] * 5
+
+
+def test_a_load_that_steps_with_the_storage_every_hour_is_no_reversed_meter():
+    unit = {"kind": "lithium", "power_kw": 100, "energy_kwh": 1e6, "converter": DEVICE}
+    services = {"regulation": {"capacity_kw": 100, "signal": DEVICE}}
+    tick, grid = {"period_ms": 60_000}, {"meter_lag_s": 0}
+    site = Site(
+        version=1, storage={"a": unit}, meter=DEVICE, services=services, tick=tick, grid=grid
+    )
+    controller = Controller(site)
+    state, power_kw, kinds = controller.start(), 0.0, set()
+    for minute in range(12 * 60):
+        load_kw = 200 + 2 * power_kw + minute % 2 / 10
+        values = {
+            "a.converter": {"power_kw": power_kw, "soc": 0.5},
+            "meter": {"power_kw": load_kw - power_kw},
+            "signal": {"regulation": minute // 60 % 2 / 2, "valid": 1.0},
+        }
+        readings = {name: Reading(each | {"heartbeat": minute}) for name, each in values.items()}
+        decision = controller.step(state, Snapshot(60.0 * minute, 60.0 * minute, readings))
+        (power_kw,), kinds = decision.setpoints_kw, kinds | {e.kind for e in decision.events}
+
+    assert power_kw == pytest.approx(50)
+    assert "sign-flip" not in kinds
