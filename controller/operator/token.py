@@ -6,6 +6,7 @@ import secrets
 from pathlib import Path
 
 from controller.errors import InputError
+from controller.text import as_utf8
 
 VARIABLE = "GRIDBEAT_TOKEN"
 _TOKEN = re.compile(r"[!-~]{16,1000}")
@@ -23,7 +24,7 @@ def read_token(path: Path) -> str:
     """From the environment, or else from the file."""
     if not (token := os.environ.get(VARIABLE)):
         try:
-            token = path.read_text(encoding="utf-8-sig", errors="replace")
+            token = as_utf8(path.read_bytes()).decode()
         except OSError as error:
             raise InputError(f"{path}: the token cannot be read ({error.strerror}).") from None
     if not _TOKEN.fullmatch(token.strip()):

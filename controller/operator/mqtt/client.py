@@ -27,7 +27,7 @@ from controller.operator.refusal import Refusal
 from controller.operator.station import RETRY_S, Station
 from controller.operator.status import timed_event
 from controller.site.operator import Address, MqttSettings
-from controller.text import printable
+from controller.text import as_utf8, printable
 
 PASSWORD_VARIABLE = "GRIDBEAT_MQTT_PASSWORD"
 MOST_QUEUED = 1000  # events that wait for the broker; the history has them all
@@ -173,7 +173,7 @@ class _Session:
 
 def _password(settings: MqttSettings) -> str | None:
     if settings.password_file:
-        return settings.password_file.read_text(encoding="utf-8-sig").strip("\r\n")
+        return as_utf8(settings.password_file.read_bytes()).decode().strip("\n")
     return os.environ.get(PASSWORD_VARIABLE)
 
 
@@ -187,7 +187,7 @@ async def serve_mqtt(station: Station, settings: MqttSettings) -> None:
     while True:
         try:
             session = _Session(station, settings)
-        except (OSError, UnicodeError):
+        except OSError:
             files = " or ".join(str(f) for f in (settings.password_file, settings.ca_file) if f)
             station.alarm("mqtt", f"MQTT is not started: {files} is missing or unusable.")
             await asyncio.sleep(RETRY_S)

@@ -105,6 +105,9 @@ def test_the_token_is_made_once_and_kept_to_its_owner(tmp_path, monkeypatch):
     assert provide_token(path) == token != provide_token(tmp_path / "other.token")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
+    path.write_text(f"{TOKEN}\r\n", "utf-16")  # as PowerShell saves it
+    assert provide_token(path) == TOKEN
+
     path.write_text("hunter2\n")
     with pytest.raises(InputError, match="16 or more") as refusal:
         provide_token(path)
