@@ -46,7 +46,7 @@ def test_an_encoded_value_is_never_larger_nor_of_the_other_sign_nor_a_sentinel(c
     back = point.decode(point.encode(value, exponent), 0, exponent)
 
     assert back * value >= 0
-    assert abs(back) <= abs(value) + abs(step) / 1000
+    assert abs(back) <= abs(value) * (1 + 1e-15) + abs(step) / 1000  # a double has 16 digits
 
 
 @seeded
