@@ -23,7 +23,7 @@ class SeriesSource(Section):
     )
     timezone: ZoneName | None = Field(None, description="Zone of stamps that state none.")
     date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/2025.")
-    sheet: str | None = Field(None, description="The sheet of a workbook, or the file in a zip.")
+    sheet: str | None = Field(None, description="The sheet of a workbook, or files in a zip.")
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, where every number looks like 1,234."
     )

@@ -15,18 +15,18 @@ from controller.text import printable
 UNIT_OF_KIND = {"regulation": "pu", "frequency": "Hz", "price": "per MWh", "power": "kW"}
 SIGNAL_MARGIN = 1.25  # a signal up to here is clipped; beyond, it is damage or another unit
 
-_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
-_KWH = {f"{unit}h": size for unit, size in _KW.items()}
+IN_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
+_IN_KWH = {f"{unit}h": size for unit, size in IN_KW.items()}
 _PER_MWH = {"/MWh": 1.0, "/kWh": 1e3, "ct/kWh": 10.0, "/Wh": 1e6}
-_SPELLINGS = {unit.lower(): unit for unit in (*_KW, *_KWH, "Hz", "mHz", "pu")} | {
+_SPELLINGS = {unit.lower(): unit for unit in (*IN_KW, *_IN_KWH, "Hz", "mHz", "pu")} | {
     "watt": "W", "watts": "W", "kilowatts": "kW", "megawatts": "MW", "hertz": "Hz",
     "millihertz": "mHz", "percent": "%", "pct": "%", "perunit": "pu",
 }  # fmt: skip
 _ALLOWED: dict[Kind, tuple[str, ...]] = {
-    "regulation": ("pu", "%", *_KW),
+    "regulation": ("pu", "%", *IN_KW),
     "frequency": ("Hz", "mHz"),
     "price": tuple(_PER_MWH),
-    "power": (*_KW, *_KWH),
+    "power": (*IN_KW, *_IN_KWH),
 }
 _MONEY = r"eur|euro|usd|gbp|sgd|aud|cad|chf|dkk|nok|sek|pln|czk|huf|jpy|per|price"
 _KNOWN_PER_MWH = r"lmp|mcp|[cp]cp\b|usep|rrp"
@@ -85,7 +85,7 @@ class Quantity:
     def _unit(self, kind: Kind) -> str | None:
         given = self.source.unit
         unit = unit_in_name(given) if given else self.stated
-        if kind == "price" and unit in _KWH and (given or "price" in self.column.lower()):
+        if kind == "price" and unit in _IN_KWH and (given or "price" in self.column.lower()):
             unit = f"/{unit}"
         if unit in _ALLOWED[kind] or not (given or unit):
             return unit
@@ -101,20 +101,20 @@ class Quantity:
 
     def _per_unit(self, unit: str | None, sample: Floats, capacity_kw: float | None) -> float:
         peak = float(np.quantile(np.abs(sample), 0.9, method="lower"))
-        if unit in _KW:
+        if unit in IN_KW:
             if not capacity_kw:
                 raise InputError(
                     f"{self.file}: {self.column} is a signal in {unit}. Give the capacity that it "
                     "refers to: --capacity KW for inspect, or the site's services.regulation."
                 )
-            scale = _KW[unit] / capacity_kw
+            scale = IN_KW[unit] / capacity_kw
             self.notes.say(f"The signal in {unit} is divided by a capacity of {capacity_kw:g} kW.")
         else:
             scale = 0.01 if unit == "%" else 1.0
         if unit == "%" and not self.source.unit and 0 < np.abs(sample).max() <= 1:
             raise self._ask("is marked % but stays within ±1", "pu, %")
         if peak * scale > SIGNAL_MARGIN:
-            if unit in _KW:
+            if unit in IN_KW:
                 raise InputError(
                     f"{self.file}: {self.column} reaches {peak:g} {unit}, well beyond the capacity "
                     f"of {capacity_kw:g} kW. Give the capacity that the signal was made for."
@@ -152,18 +152,18 @@ class Quantity:
         if unit is None:
             fix = f"If not, give {self.notes.setting('unit', 'UNIT')}."
             self.notes.say(f"The file states no unit; kW is assumed. {fix}")
-        if unit not in _KWH:
-            return values * _KW[unit or "kW"]
+        if unit not in _IN_KWH:
+            return values * IN_KW[unit or "kW"]
         order = np.argsort(times_s, kind="stable")
         rises = np.diff(values[order])
         if not _is_meter_reading(values, rises[~np.isnan(rises)], times_s):
             self.notes.say(f"Energy per interval, in {unit}, is converted to mean power.")
-            return values * _KWH[unit] * 3600 / _interval_s(times_s, order)
+            return values * _IN_KWH[unit] * 3600 / _interval_s(times_s, order)
         self.notes.say(f"A rising meter reading, in {unit}, is converted to mean power.")
         hours = np.diff(times_s[order]) / 3600
         power: Floats = np.full(len(values), np.nan)
         power[order[:-1]] = np.where(rises >= 0, rises, np.nan) / np.where(hours > 0, hours, np.nan)
-        return power * _KWH[unit]
+        return power * _IN_KWH[unit]
 
 
 def _is_meter_reading(values: Floats, rises: Floats, times_s: Floats) -> bool:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from controller.series.series import Series
 
 
+@reading.options()
 def inspect(
     file: Annotated[Path, typer.Argument(help=SeriesSource.model_fields["file"].description)],
     kind: Annotated[
@@ -24,38 +25,17 @@ def inspect(
             "--kind", metavar="KIND", help=f"{listing(get_args(Kind), 'or')}. Default: a guess."
         ),
     ] = None,
-    column: reading.Column = None,
-    where: reading.Where = None,
-    unit: reading.Unit = None,
-    step: reading.Step = None,
-    timezone: reading.Timezone = None,
-    date_order: reading.DateOrder = None,
-    sheet: reading.Sheet = None,
-    decimal: reading.Decimal = None,
-    nominal_hz: reading.NominalHz = None,
-    text_as_gaps: reading.TextAsGaps = False,
     capacity: Annotated[
         float | None, typer.Option(metavar="KW", help="What a signal in kW or MW refers to.")
     ] = None,
     as_json: AsJson = False,
+    **settings: Any,
 ) -> None:
     """Say how a data file is read."""
     from controller.series.reader import read_series
 
     reading.check_capacity(capacity)
-    source = reading.series_source(
-        where,
-        file=file,
-        column=column,
-        unit=unit,
-        step=step,
-        timezone=timezone,
-        date_order=date_order,
-        sheet=sheet,
-        decimal=decimal,
-        nominal_hz=nominal_hz,
-        text_as_gaps=text_as_gaps,
-    )
+    source = reading.series_source(file=file, **settings)
     series = read_series(source, _kind(kind), capacity_kw=capacity, spelling=as_option)
     if as_json:
         print_json(_facts(series))

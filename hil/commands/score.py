@@ -1,7 +1,7 @@
 """`gridbeat-hil score`: PJM's scores for any recording."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,7 @@ from hil.commands import reading
 _LONGEST_NOTE = 500
 
 
+@reading.options(without=("column", "unit", "nominal_hz"))
 def score(
     file: Annotated[Path, typer.Argument(help="A recording, such as a run's series.csv.")],
     signal: Annotated[str, typer.Option(metavar="COLUMN", help="What was asked for.")],
@@ -22,14 +23,8 @@ def score(
         float | None,
         typer.Option(metavar="KW", help="The assigned regulation, unless both are per unit."),
     ] = None,
-    where: reading.Where = None,
-    step: reading.Step = None,
-    timezone: reading.Timezone = None,
-    date_order: reading.DateOrder = None,
-    sheet: reading.Sheet = None,
-    decimal: reading.Decimal = None,
-    text_as_gaps: reading.TextAsGaps = False,
     as_json: AsJson = False,
+    **settings: Any,
 ) -> None:
     """Score a recording of regulation by PJM's rules."""
     from controller.markets.pjm import score_recording
@@ -37,16 +32,7 @@ def score(
     from hil.results.terminal import print_score
 
     reading.check_capacity(capacity)
-    source = reading.series_source(
-        where,
-        file=file,
-        step=step,
-        timezone=timezone,
-        date_order=date_order,
-        sheet=sheet,
-        decimal=decimal,
-        text_as_gaps=text_as_gaps,
-    )
+    source = reading.series_source(file=file, **settings)
     pair = read_pair(source, signal, response, capacity)
     for note in pair.notes:
         typer.echo(f"Note: {printable(note, _LONGEST_NOTE)}", err=True)

@@ -10,10 +10,9 @@ from controller.errors import InputError
 from controller.series.reader import Series, read_series
 from controller.series.source import SeriesSource
 from controller.series.spelling import as_option
-from controller.series.units import SIGNAL_MARGIN
+from controller.series.units import IN_KW, SIGNAL_MARGIN
 from controller.text import printable
 
-_KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 _PER_UNIT = {"pu": 1.0, "%": 0.01}
 _RESPONSE_MARGIN = 3.0  # a plant may overshoot; beyond this the column is in another unit
 
@@ -64,13 +63,13 @@ def _grid(series: Series) -> tuple[object, ...]:
 
 
 def _unit(series: Series, capacity_kw: float | None) -> str:
-    if series.unit in _KW | _PER_UNIT:
+    if series.unit in IN_KW | _PER_UNIT:
         return series.unit
     return "kW" if capacity_kw else "pu"
 
 
 def _looks_per_unit(series: Series) -> bool:
-    return series.unit not in _KW | _PER_UNIT and _usual_peak(series) <= SIGNAL_MARGIN
+    return series.unit not in IN_KW | _PER_UNIT and _usual_peak(series) <= SIGNAL_MARGIN
 
 
 def _usual_peak(series: Series) -> float:
@@ -91,9 +90,9 @@ def _per_unit(
         return series.values * _PER_UNIT[unit]
     if capacity_kw is None:
         raise InputError(f"{column} is in {unit}. Give the assigned regulation with --capacity KW.")
-    if peak * _KW[unit] > margin * capacity_kw:
+    if peak * IN_KW[unit] > margin * capacity_kw:
         raise InputError(
             f"{column} reaches {peak:g} {unit}, far beyond --capacity {capacity_kw:g}. "
             "Give the assigned regulation in kW, and remove any baseline from the column."
         )
-    return series.values * _KW[unit] / capacity_kw
+    return series.values * IN_KW[unit] / capacity_kw
