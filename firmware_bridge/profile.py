@@ -1,6 +1,7 @@
 """The schema of a device profile: a register map and its write sequences, as data."""
 
 import difflib
+from itertools import permutations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -136,6 +137,19 @@ class Profile(_Strict):
         for choices in REQUIRED[self.role]:
             if not self.quantities.intersection(choices):
                 raise ValueError(f"A {self.role} needs a point for {' or '.join(choices)}.")
+        return self
+
+    @model_validator(mode="after")
+    def _has_no_overlap(self) -> Self:
+        """Points may share an address, and a flag may look at one word of a longer point."""
+        for (name, point), (other_name, other) in permutations(self.points.items(), 2):
+            is_inside = point.address < other.address < point.address + point.size
+            is_beside = (point.table, point.model) == (other.table, other.model)
+            if is_inside and is_beside and not other.is_flag:
+                raise ValueError(
+                    f"points.{other_name} lies inside points.{name}, which takes {point.size} "
+                    f"registers from {point.address}. Correct an address or a type."
+                )
         return self
 
     @model_validator(mode="after")

@@ -20,7 +20,7 @@ def check(site_file: SiteFile, as_json: AsJson = False) -> None:
     else:
         installation = resolve(document)
         Controller(installation.site)  # finds a solver that is not installed
-        lines, cautions = describe(site_file, installation), warnings(installation)
+        lines, cautions = describe(site_file, installation), warnings(site_file, installation)
     if as_json:
         print_json({"valid": True, "description": lines, "warnings": cautions})
         return

@@ -7,7 +7,7 @@ import typer
 
 from controller.commands import SiteFile
 from controller.terminal import EXIT_FAILED, AsJson, print_json
-from controller.text import printable
+from controller.text import listing, printable
 
 if TYPE_CHECKING:
     from controller.runtime.equipment import Equipment
@@ -45,6 +45,7 @@ def _examine(
     installation: Installation, equipment: Equipment, placed: SiteDevice
 ) -> dict[str, Any]:
     from controller.control.ratings import rating_mismatch
+    from firmware_bridge.quantities import REQUIRED, SETPOINTS
 
     device = equipment.devices[placed.name]
     elapsed_s = requests = 0.0
@@ -60,6 +61,10 @@ def _examine(
     if reached and placed.unit_name:
         unit = installation.site.storage[placed.unit_name]
         problem = rating_mismatch(unit, placed.name, device.values)
+    needed = [name for group in REQUIRED[placed.profile.role] for name in group]
+    missing = [n for n in needed if n not in SETPOINTS and device.values.get(n, 0) is None]
+    if reached and missing:
+        problem = f"it gives no {listing(missing, 'or')}. Check the profile and its addresses"
     return {
         "link": placed.settings.link,
         "unit": placed.settings.unit,

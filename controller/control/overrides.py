@@ -108,7 +108,7 @@ def _resume(state: State, command: Command, journal: Journal) -> None:
     journal.tell(command.target or "site", "resume", f"Latches are cleared by {command.source}.")
     if not command.target:
         kept.stop_reason = ""
-    for unit, (name, own) in zip(state.units, kept.units.items(), strict=True):
+    for unit, (name, own) in zip(state.units, kept.units.items(), strict=False):
         if command.target in ("", name):
             own.latch_reason, unit.trip_times_s = "", []
             unit.soc.reported = None  # the next report is taken as it stands

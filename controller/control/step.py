@@ -47,7 +47,8 @@ class Controller:
 
     def start(self, kept: Kept | None = None) -> State:
         kept = kept or Kept()
-        kept.units = {unit.name: kept.units.get(unit.name, UnitKept()) for unit in self._units}
+        # The site's units come first. One that is away for repair keeps its latch and its wear.
+        kept.units = {unit.name: UnitKept() for unit in self._units} | kept.units
         return State(
             units=[UnitState() for _ in self._units],
             kept=kept,

@@ -82,6 +82,7 @@ class LivePlanner:
                 max(kwh - at_first_kwh.get(name, kwh), 0.0), storage[name].energy_kwh
             )
             for name, kwh in throughput_kwh.items()
+            if name in storage
         }
 
     def _peaks_kw(self, now_s: float, observations: list[Observation]) -> dict[str, float]:

@@ -1,15 +1,15 @@
 """What a site will do, and what its engineer should know first."""
 
-from collections.abc import Iterator
+import os
 from pathlib import Path
 
+from controller.site.device_advice import device_warnings
 from controller.site.frequency_advice import describe_frequency, frequency_warnings
-from controller.site.installation import Installation, SiteDevice, history_path
+from controller.site.installation import Installation, history_path
 from controller.site.operator_advice import describe_operator, operator_warnings
 from controller.site.schedule_advice import describe_schedule, schedule_warnings
 from controller.text import listing
 from firmware_bridge.ports import character_time_s
-from firmware_bridge.quantities import SETPOINTS
 from firmware_bridge.reader import Reader
 from firmware_bridge.sunspec import lay_out_models, locate_points
 
@@ -54,9 +54,9 @@ def describe(path: Path, installation: Installation) -> list[str]:
     ]
 
 
-def warnings(installation: Installation) -> list[str]:
+def warnings(path: Path, installation: Installation) -> list[str]:
     site, devices = installation.site, installation.devices.values()
-    found = [text for device in devices for text in _device_warnings(device, site.period_s)]
+    found = [text for device in devices for text in device_warnings(device, site)]
     regulation = site.services.regulation
     if regulation and regulation.capacity_kw > site.rated_kw:
         found.append(
@@ -73,6 +73,8 @@ def warnings(installation: Installation) -> list[str]:
                 f"Link {name} needs {wire_s * 1e3:.0f} ms a tick on the wire alone. "
                 f"Raise its baud rate, or tick.deadline_ms to {2e3 * wire_s:.0f} or more."
             )
+    if not _can_write(history := history_path(path, site)):
+        found.append(f"This user cannot write the history, {history}. Check history.path.")
     untried = {
         device.settings.profile for device in devices if not device.profile.tried_on_hardware
     }
@@ -82,6 +84,12 @@ def warnings(installation: Installation) -> list[str]:
             "Check signs and scales with gridbeat probe and run --dry-run."
         )
     return found
+
+
+def _can_write(file: Path) -> bool:
+    folder = next(parent for parent in file.absolute().parents if os.access(parent, os.F_OK))
+    is_free = not os.access(file, os.F_OK) or (file.is_file() and os.access(file, os.W_OK))
+    return is_free and folder.is_dir() and os.access(folder, os.W_OK)
 
 
 def wire_time_s(installation: Installation, name: str) -> float:
@@ -111,15 +119,3 @@ def _describe_link(installation: Installation, name: str) -> str:
     return (
         f"Link {name}: {'RTU' if link.is_rtu else 'TCP'} on {wire}, {listing(devices) or 'unused'}."
     )
-
-
-def _device_warnings(device: SiteDevice, period_s: float) -> Iterator[str]:
-    profile = device.profile
-    if profile.role == "converter" and "revert_s" not in profile.quantities:
-        held = f"for {profile.watchdog_s:g} s" if profile.watchdog_s else "without end"
-        yield f"{device.name} has no revert timer. Cut off, it keeps its last setpoint {held}."
-    if any(point.flash and point.quantity in SETPOINTS for point in profile.points.values()):
-        yield (
-            f"{device.name} keeps its setpoint in flash: {device.settings.flash_writes_per_day} "
-            f"changes a day are allowed, and a day has {86_400 / period_s:.0f} ticks."
-        )

@@ -67,7 +67,7 @@ class Recorder:
                     if name in self._devices:
                         self._devices[name].budget.spent = spent
                 return TypeAdapter(Kept).validate_python(store.recall(database, "control", {}))
-        except store.NewerHistory:
+        except store.ForeignHistory:
             raise
         except (InputError, ValidationError) as error:
             message = f"Latches and counters of the last run are unknown. {error}"

@@ -105,18 +105,26 @@ def _add_tick(database: sqlite3.Connection, run: int, record: dict[str, Any]) ->
         )
 
 
-class NewerHistory(InputError):
-    """A later release wrote the file."""
+class ForeignHistory(InputError):
+    """Another program or a later release wrote the file, so it is left untouched."""
 
 
 def _version_of(database: sqlite3.Connection, path: Path) -> int:
-    version = int(database.execute("PRAGMA user_version").fetchone()[0])
+    # One query, since the writer may be making the tables just now.
+    version, tables, ours = database.execute(
+        "SELECT (SELECT user_version FROM pragma_user_version), count(*), "
+        "total(name = 'checkpoints') FROM sqlite_master"
+    ).fetchone()
+    if tables and not (ours and version):
+        raise ForeignHistory(
+            f"{path}: this database is not a history of gridbeat. Set another history.path."
+        )
     if version > SCHEMA_VERSION:
-        raise NewerHistory(
+        raise ForeignHistory(
             f"{path}: this history has format {version}, and this gridbeat knows {SCHEMA_VERSION}. "
             "Upgrade gridbeat, or set another history.path."
         )
-    return version
+    return int(version)
 
 
 def _json(value: Any) -> str:

@@ -46,7 +46,16 @@ def main() -> None:
     try:
         write_history(parent)
     except (sqlite3.Error, OSError, InputError) as error:
-        parent.tell({"problem": str(error)})
+        parent.tell({"problem": _with_fix(error)})
+
+
+def _with_fix(error: Exception) -> str:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
+        return "it is damaged. Move it away, and a new one is begun"
+    if isinstance(error, OSError) or code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
+        return "it cannot be opened for writing. Check history.path and its permissions"
+    return str(error)
 
 
 if __name__ == "__main__":

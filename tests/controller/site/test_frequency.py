@@ -18,7 +18,10 @@ def site(*settings):
 
 def test_the_bundled_site_is_large_enough():
     assert "Size: large enough" in " ".join(describe(Path("fcr.yaml"), site()))
-    assert [text.split()[0] for text in warnings(site())] == ["market.broker", "Not"]
+    assert [text.split()[0] for text in warnings(Path("fcr.yaml"), site())] == [
+        "market.broker",
+        "Not",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,7 @@ def test_the_bundled_site_is_large_enough():
     ],
 )
 def test_check_warns_of_a_site_that_is_unfit(setting, words):
-    assert any(words in text for text in warnings(site(setting)))
+    assert any(words in text for text in warnings(Path("fcr.yaml"), site(setting)))
 
 
 @pytest.mark.parametrize(
