@@ -142,7 +142,7 @@ def _add_time_of_day(table: Table, free: list[int], times: WrittenTimes) -> None
     minutes = _named(table, free, r"^min(ute)?$")
     if clock := _from_clock(table):
         seconds = np.where(clock.seconds <= DAY_S, clock.seconds, np.nan)
-        times.seconds = times.seconds * 0 + seconds
+        times.seconds = times.seconds // DAY_S * DAY_S + seconds
         times.columns += clock.columns
         times.marks_end = bool((seconds == DAY_S).any() and not (seconds == 0).any())
         _fill_offsets(times, clock.offset_s)

@@ -54,6 +54,15 @@ def test_a_month_in_progress_ends_with_its_data(read):
     assert series.values.tolist() == pytest.approx(TWO_DAYS)
 
 
+def test_days_that_lost_their_date_format(read):
+    wide = read(signal_workbook(days=[44013, 44014]), "regulation")
+    long = read("Date,Time,RegD\n44013,23:59:58,0.1\n44014,00:00:00,0.2\n", "regulation")
+
+    assert wide.start == datetime(2020, 7, 1, tzinfo=UTC)
+    assert wide.values.tolist() == pytest.approx(TWO_DAYS)
+    assert (long.start, long.step_s) == (datetime(2020, 7, 1, 23, 59, 58, tzinfo=UTC), 2)
+
+
 def test_one_workbook_of_a_year_is_chosen_by_name(read):
     year = zipped({"07 2020.xlsx": signal_workbook(), "08 2020.xlsx": b"not read"})
 
