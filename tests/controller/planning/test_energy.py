@@ -1,9 +1,12 @@
 """Energy, limits and the meter, against hand calculations."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
 
+from controller.planning import solver
 from controller.planning.plan import Bid, PlanError, UnitState
 from tests.controller.planning.sites import HOUR_S, LOSSLESS, START_S, TOLD, plan_of, site_of
 
@@ -229,3 +232,16 @@ def test_two_days_of_one_negative_price_are_solved_to_the_end():
 def test_a_time_limit_that_leaves_no_plan_says_what_to_change():
     with pytest.raises(PlanError, match=r"Raise planner\.time_limit"):
         plan_of(site_of(48, LOSSY, {"time_limit": 1e-9}), range(48))
+
+
+def test_a_search_that_is_cut_short_says_how_far_off_it_may_be(monkeypatch):
+    for options in (solver._QUICK, solver._THOROUGH):
+        monkeypatch.setitem(options, "mip_max_nodes", 1)
+    battery = {"power_kw": 500, "energy_kwh": 800, "charge_efficiency": 0.9}
+    plan = plan_of(site_of(48, battery), [-500] * 48)
+
+    # No plan can take in more than 500 kW × 48 h / 1.9 and lose a tenth of it.
+    bound = -0.5 * 0.1 * 500 * 48 / 1.9
+    doubt = float(re.fullmatch(r".* cost up to (\S+) less\.", plan.notes[0])[1])
+    assert bound - 0.01 <= plan.cost - doubt < plan.cost
+    assert doubt > 0.1
