@@ -65,18 +65,19 @@ def microgrid(data: Path, real_time: bool) -> Iterator[Figure]:
     if real_time:
         options.append(trace("price", folder / "price_seq_RT.csv", unit="USD/kWh", **hourly))
 
-    def cost(*site: str) -> float:
-        return cost_by_ju(
-            bench("simulate", "microgrid", *options, site=["tick.period_ms=60000", *site])
-        )
+    def play(*site: str) -> Any:
+        return bench("simulate", "microgrid", *options, site=["tick.period_ms=60000", *site])
 
-    planned = cost()
+    summary = play()
+    planned, alone = cost_by_ju(summary), summary["money"]["bill_without_storage"]
     yield Figure("`microgrid`, USD a week with wear", planned, ".2f")
+    yield Figure("… saved against no storage", alone - planned, "+.2f")
     for rival, setting in (
         ("rule-based control", "schedule.use_planner=false"),
         ("planning with a fixed wear cost", FIXED_WEAR),
     ):
-        yield Figure(f"… saved against {rival}", cost(setting) - planned, "+.2f", least=0.01)
+        saved = cost_by_ju(play(setting)) - planned
+        yield Figure(f"… saved against {rival}", saved, "+.2f", least=0.01)
 
 
 def cost_by_ju(summary: Any) -> float:
