@@ -21,6 +21,7 @@ from firmware_bridge.profile import Profile
 from hil.scenario.schema import Scenario
 from tools.manual import DOCS
 from tools.reference.commands import PROGRAMS
+from tools.reference.pages import generated_pages
 from tools.reference.schema import json_schema
 
 ROOT = DOCS.parent
@@ -88,6 +89,29 @@ def test_its_yaml_is_a_site_a_scenario_a_profile_or_a_part_of_one(page, tmp_path
             except InputError as error:
                 problems.append(str(error))
         assert len(problems) < 4, "\n".join([text, *problems])
+
+
+@each_page()
+def test_its_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)]+)\)", BLOCK.sub("", page.read_text())):
+        file, _, anchor = target.partition("#")
+        linked = page.parent / file if file else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), target
+
+
+def test_the_generated_pages_are_up_to_date():
+    stale = [path.name for path, text in generated_pages().items() if path.read_text() != text]
+
+    assert not stale, "Run python -m tools.reference"
+
+
+@each_page()
+def test_the_files_that_it_names_exist(page):
+    folders = "configs|controller|firmware_bridge|hil|tests|tools"
+    named = re.findall(rf"`((?:{folders})/[\w/.-]*)`", page.read_text())
+
+    assert [path for path in named if not (ROOT / path).exists()] == []
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/sites/*.yaml")), ids=lambda p: p.stem)
