@@ -105,7 +105,8 @@ class Phases:
             elif self._retry(state, now_s):
                 journal.act(self._converter, "arm")
         elif not (waiting := self._not_enabled(state)):
-            self.enter(state, Phase.RUNNING, "It follows our setpoint.", now_s, journal)
+            why = "A dry run takes it to be ready." if self._dry_run else "It follows our setpoint."
+            self.enter(state, Phase.RUNNING, why, now_s, journal)
             self._keep_running(state, now_s, journal)
         elif self._retry(state, now_s):
             journal.act(self._converter, "enable", "start")
