@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from functools import cache
 from statistics import mean, pstdev
 from typing import Any
 
@@ -25,6 +26,7 @@ from hil.runners.run import Run
 from hil.runners.simulate import simulate
 from hil.scenario.documents import read_scenario
 from hil.scenario.loading import load_scenario
+from hil.score_curve import measure_curve
 from hil.sweep.grid import cases_of
 from tools.studies.study import Study
 
@@ -55,19 +57,19 @@ _TABLE_3_REGRET = {10: 5721 / 81_609, 50: 5655 / 81_609, 100: 3226 / 81_609}
 
 def score_curve(study: Study) -> Iterator[Block]:
     """The score S(h), by the energy reserved each way."""
-    scores = _hourly_scores(study)
+    scores = _scores(study)
     yield Table(
         ["h, kWh per kW", "Paper", "Mean score", "Worst hour"],
         [
-            [f"{h:g}", f"{_PAPERS_SCORE}" * (h == _PAPERS_H), f"{mean(s):.3f}", f"{min(s):.3f}"]
-            for h, s in scores.items()
+            [f"{h:g}", f"{_PAPERS_SCORE}" * (h == _PAPERS_H), f"{score:.3f}", f"{worst:.3f}"]
+            for h, (score, worst) in scores.items()
         ],
         0,
     )
-    reserves_h = list(scores)
+    reserves_h, (means, worsts) = list(scores), zip(*scores.values(), strict=True)
     groups = [
-        Points("Mean", reserves_h, [mean(each) for each in scores.values()], joined=True),
-        Points("Worst hour", reserves_h, [*map(min, scores.values())], (), colour(1), joined=True),
+        Points("Mean", reserves_h, means, joined=True),
+        Points("Worst hour", reserves_h, worsts, (), colour(1), joined=True),
         Points("Paper", [_PAPERS_H], [_PAPERS_SCORE], colour=INK, size=10),
     ]
     yield point_plot("Score by energy reserved", groups, "h, kWh per kW", "PJM score")
@@ -218,22 +220,22 @@ def solar(study: Study) -> Iterator[Block]:
     yield Table([*headings, "CPI with the solar income, %"], rows, 0)
 
 
-def _hourly_scores(study: Study) -> dict[float, list[float]]:
-    """By energy reserved: hours that each start half full, as after an hourly trade."""
-    hours = {
-        f"{day} {hour}": {"traces.regulation": {"file": _signal(study, day), "skip": hour * 3600}}
-        for day in study.size(_DAYS, _DAYS[:1])
-        for hour in study.size(range(0, 24, 2), range(1))
+@cache
+def _scores(study: Study) -> dict[float, tuple[float, float]]:
+    """By energy reserved: the mean score of an hour, and the worst."""
+    reserves_h, days = study.size(_RESERVES_H, (0.05, _PAPERS_H)), []
+    for day in study.size(_DAYS, _DAYS[:1]):
+        roomy = ["site.storage.battery.energy_kwh=2000"]
+        setup = load_scenario("regd-battery", [_signal(study, day)], roomy, study.size(None, 3600))
+        days.append(measure_curve(setup, reserves_h).points)
+    return {
+        points[0].reserved_h: (mean(p.score for p in points), min(p.worst_score for p in points))
+        for points in zip(*days, strict=True)
     }
-    reserves_h = study.size(_RESERVES_H, (0.05, _PAPERS_H))
-    # 1 MW, with h free each way within an SoC window of 0.8.
-    sizes = {str(h): {"site.storage.battery.energy_kwh": 2 * h * 1000 / 0.8} for h in reserves_h}
-    found = study.sweep("curve", "regd-battery", {"h": sizes, "hour": hours}, duration_s=3600)
-    return {h: [found[str(h), hour]["score"]["composite"] for hour in hours] for h in reserves_h}
 
 
 def _measured_curve(study: Study) -> list[dict[str, float]]:
-    return [{"reserved_h": h, "score": round(mean(s), 3)} for h, s in _hourly_scores(study).items()]
+    return [{"reserved_h": h, "score": round(score, 3)} for h, (score, _) in _scores(study).items()]
 
 
 def _signal(study: Study, day: int) -> str:
