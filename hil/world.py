@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.control.book import Fill, Order
-from hil.contract import Contract
 from hil.devices.base import Emulated, Surroundings
 from hil.devices.bms import Bms
 from hil.devices.converter import Converter
 from hil.devices.sensors import Meter, SignalGateway, StopInput
-from hil.grid_operator import CallGateway, GridOperator
-from hil.market import Market
+from hil.environment.contract import Contract
+from hil.environment.grid_operator import CallGateway, GridOperator
+from hil.environment.market import Market
+from hil.environment.premises import Premises
+from hil.environment.publisher import Publisher
 from hil.plant.delayed import plant_unit
 from hil.plant.meter import PlantMeter
 from hil.plant.settings import UnitPhysics
-from hil.premises import Premises
-from hil.publisher import Publisher
 from hil.scenario.faults import Fault, victims
 from hil.scenario.loading import Setup
 from hil.scenario.schema import UnitStart

@@ -8,10 +8,10 @@ _LONGEST_LINE = 500
 def check(site_file: SiteFile, as_json: AsJson = False) -> None:
     """Validate a site file, and say what the site will do."""
     from controller.control.step import Controller
-    from controller.site.advice import describe, warnings
+    from controller.site.advice.schedule import describe_schedule
+    from controller.site.advice.site import describe, warnings
     from controller.site.document import Document
     from controller.site.installation import resolve, site_to_plan
-    from controller.site.schedule_advice import describe_schedule
 
     document = Document.read(site_file)
     if "tariff" in document.data and "links" not in document.data:

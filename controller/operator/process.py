@@ -14,8 +14,8 @@ from pydantic import TypeAdapter
 from controller.operator.station import Station
 from controller.operator.view import Opening, View
 from controller.runtime.child import Parent
+from controller.site.advice.operator import operator_warnings
 from controller.site.operator import OFF
-from controller.site.operator_advice import operator_warnings
 
 _NICENESS = 5  # when flooded, it yields the processor to the tick and the history
 _MOST_FRAMES_AHEAD = 50

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from controller.runtime.loop import READ_BUDGET
-from controller.site.advice import wire_time_s
+from controller.site.advice.site import wire_time_s
 from controller.site.installation import Installation
 from hil.profiling.measuring import Beside
 from hil.results.recording import Recording

@@ -21,7 +21,7 @@ from controller.report.plots import (
     point_plot,
     time_plot,
 )
-from hil.contract import Contract
+from hil.environment.contract import Contract
 from hil.report.run_tables import clock
 from hil.results.frequency import blocks, stored_kwh
 from hil.results.frequency_wording import frequency_facts, percent

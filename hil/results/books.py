@@ -10,7 +10,7 @@ from controller.markets.money.settlement import Delivery, Statement, settle
 from controller.markets.pjm import HourScore
 from controller.planning.hindsight import Hindsight
 from controller.site.planning import BALANCING_PRICE, BUY, PERFORMANCE_PRICE, price_feed
-from hil.market import accepted_kw
+from hil.environment.market import accepted_kw
 from hil.results.recording import Recording
 
 Section = dict[str, Any] | None  # of the summary

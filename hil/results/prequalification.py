@@ -7,7 +7,7 @@ import numpy as np
 
 from controller.markets.frequency.delivery import SLOPE_RANGE, TOLERANCE, longest_stretch, slope
 from controller.markets.frequency.products import Product
-from hil import prequalification
+from hil.generated import prequalification
 from hil.results.frequency import Delivery, delivery
 from hil.results.recording import Recording
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from controller.control.book import Commitment
 from controller.site.schema import Site
 from controller.site.storage import UnitSettings
-from hil.contract import Contract
+from hil.environment.contract import Contract
 from hil.plant.unit import Upkeep
 
 

@@ -4,7 +4,7 @@ from controller.planning.noticeboard import Noticeboard
 from controller.runtime.planner.desk import Message
 from controller.runtime.planner.feed import PlannerFeed
 from controller.site.schema import Site
-from hil.publisher import Publisher
+from hil.environment.publisher import Publisher
 from hil.runners.run import Run
 
 

@@ -28,8 +28,8 @@ from controller.site.planning import (
 )
 from controller.site.schema import Site
 from controller.site.tariff import Power, Price
+from hil.generated.days import DAILY
 from hil.scenario.schema import TraceName, TraceSource
-from hil.synthetic_days import DAILY
 
 _GENERATED_PAST_S = 14 * DAY_S
 _MONDAY_S = 4 * DAY_S  # 5 January 1970

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from controller.series.source import SeriesSource
 from controller.site.fields import FilePath, Fraction, Moment, Seconds, Section
-from hil.market import MarketBehaviour
+from hil.environment.market import MarketBehaviour
 from hil.plant.settings import MeterPhysics, UnitPhysics
 from hil.real.settings import RealSettings
 from hil.results.expectations import Expectations

@@ -15,12 +15,12 @@ from controller.series.source import Kind
 from controller.series.spelling import as_set
 from controller.site.document import Document
 from controller.site.schema import Site
-from hil import prequalification, synthetic
+from hil.generated import prequalification, signals
+from hil.generated.days import DAILY
 from hil.results.recording import TraceInfo
 from hil.scenario import feeds
 from hil.scenario.regulation_prices import regulation_price_sources
 from hil.scenario.schema import Scenario, TraceName, TraceSource
-from hil.synthetic_days import DAILY
 
 _KINDS: dict[TraceName, Kind] = {
     "regulation": "regulation",
@@ -37,8 +37,8 @@ _KINDS: dict[TraceName, Kind] = {
     "wind": "power",
 }
 _GENERATORS = {
-    "regulation": (synthetic.regulation_signal, synthetic.REGULATION_STEP_S),
-    "frequency": (synthetic.frequency_deviation_hz, synthetic.FREQUENCY_STEP_S),
+    "regulation": (signals.regulation_signal, signals.REGULATION_STEP_S),
+    "frequency": (signals.frequency_deviation_hz, signals.FREQUENCY_STEP_S),
 }
 _GENERATED_S, _PLANNED_S = 7200.0, 86_400.0
 _UNDATED = datetime(2001, 1, 1)  # a Monday

@@ -13,7 +13,7 @@ from pydantic_core import to_jsonable_python
 from controller.planning.noticeboard import Noticeboard, noticeboard_path
 from controller.site.installation import Installation
 from firmware_bridge.profile import BUNDLED_PROFILES
-from hil.publisher import Publisher
+from hil.environment.publisher import Publisher
 from hil.scenario.loading import Setup
 from hil.wire.capture import Capture
 from hil.wire.paces import LockstepPace, RealPace

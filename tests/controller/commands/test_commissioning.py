@@ -10,7 +10,7 @@ import yaml
 from controller.control.state import Kept, UnitKept
 from controller.control.step import Controller
 from controller.errors import InputError
-from controller.site.advice import warnings
+from controller.site.advice.site import warnings
 from controller.site.installation import load_site
 from firmware_bridge.profile import BUNDLED_PROFILES
 from tests.bench import GRIDBEAT, gridbeat, wait_for, write_yaml

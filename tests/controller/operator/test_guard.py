@@ -10,8 +10,8 @@ from starlette.responses import PlainTextResponse
 from controller.errors import InputError
 from controller.operator.token import provide_token
 from controller.operator.web.guard import Guard
+from controller.site.advice.operator import operator_warnings
 from controller.site.operator import OperatorSettings
-from controller.site.operator_advice import operator_warnings
 
 TOKEN = "a-token-for-these-tests"
 BEARER = {"authorization": f"Bearer {TOKEN}"}

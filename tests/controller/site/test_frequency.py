@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from controller.errors import InputError
-from controller.site.advice import describe, warnings
+from controller.site.advice.site import describe, warnings
 from controller.site.document import Document
 from controller.site.installation import resolve
 from hil.scenario.documents import bundled

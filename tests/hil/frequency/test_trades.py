@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from controller.control.step import Controller
-from hil.synthetic import frequency_deviation_hz
+from hil.generated.signals import frequency_deviation_hz
 
 STILL = {"constant": 50}
 

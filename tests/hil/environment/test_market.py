@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from controller.control.book import Fill, Order
-from hil.market import Market, MarketBehaviour
+from hil.environment.market import Market, MarketBehaviour
 
 
 def orders(count):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from controller.markets.frequency.delivery import owed
 from controller.site.frequency import FrequencySettings
-from hil.market import Market
+from hil.environment.market import Market
 
 Array = NDArray[np.float64]
 

@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from controller.site.device_advice import device_warnings
-from controller.site.frequency_advice import describe_frequency, frequency_warnings
+from controller.site.advice.device import device_warnings
+from controller.site.advice.frequency import describe_frequency, frequency_warnings
+from controller.site.advice.operator import describe_operator, operator_warnings
+from controller.site.advice.schedule import describe_schedule, schedule_warnings
 from controller.site.installation import Installation, history_path
-from controller.site.operator_advice import describe_operator, operator_warnings
-from controller.site.schedule_advice import describe_schedule, schedule_warnings
 from controller.text import listing
 from firmware_bridge.ports import character_time_s
 from firmware_bridge.reader import Reader

@@ -9,7 +9,7 @@ from controller.series.arrays import Floats
 from controller.site.planning import BALANCING_REQUEST
 from firmware_bridge.profile import Profile
 from hil.devices.base import Emulated, Surroundings
-from hil.market import Market
+from hil.environment.market import Market
 from hil.scenario.loading import Setup
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hil.synthetic import coloured_noise, regulation_signal
+from hil.generated.signals import coloured_noise, regulation_signal
 
 DAY_S = 86400
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hil.synthetic import Array, Spectrum, coloured_noise
+from hil.generated.signals import Array, Spectrum, coloured_noise
 
 _HOUR_S, _DAY_S = 3600.0, 86_400.0
 _FINE_STEP_S, _BALANCING_STEP_S = 300.0, 600.0

@@ -1,0 +1,1 @@
+"""What `gridbeat check` says of a valid site."""

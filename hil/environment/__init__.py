@@ -1,0 +1,1 @@
+"""The world around the storage: premises, grid operator, market, and what they publish."""
