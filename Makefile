@@ -13,7 +13,7 @@ live: $(VENV)/.product
 	$(BIN)/python -m tools.live $(SCENARIO) $(OPTIONS)
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto $(OPTIONS)
 
 studies: $(VENV)/.product
 	$(BIN)/python -m tools.studies
