@@ -44,7 +44,7 @@ def test_a_day_draws_offline_keeps_text_as_text_and_zooms(page, tmp_path):
     page.wait_for_selector("body.drawn")
 
     plots = page.locator(".plot").all()
-    assert len(plots) == 6
+    assert len(plots) == 8
     assert all(plot.locator(".trace path").count() for plot in plots)
     tracking, split = page.get_by_label("Request and response"), page.get_by_label("Power by unit")
     response = tracking.evaluate("plot => plot.data[1]")
