@@ -13,6 +13,7 @@ from pathlib import Path
 
 from tools.benchmarking import Figure, benchmark_parser, print_table, regd_days
 
+ROUNDS = 2
 GRID = (
     "site.storage.battery.energy_kwh=200,330,600,1000",
     "site.storage.supercap.energy_kwh=5,10,20",
@@ -32,7 +33,9 @@ def timed_sweep(cores: int) -> tuple[float, bytes]:
 
 def main() -> int:
     options = benchmark_parser("Time a sweep on one core and on two.").parse_args()
-    (one_s, one_table), (two_s, two_table) = timed_sweep(1), timed_sweep(2)
+    # A shared machine's speed drifts, so they take turns and the quickest of each counts.
+    rounds = [(timed_sweep(1), timed_sweep(2)) for _ in range(ROUNDS)]
+    (one_s, one_table), (two_s, two_table) = map(min, zip(*rounds, strict=True))
     rows = zip(one_table.splitlines(), two_table.splitlines(), strict=True)
     figures = [
         Figure("One core, s", one_s, ".1f"),

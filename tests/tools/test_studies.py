@@ -5,9 +5,10 @@ import pytest
 from controller.report.page import Table
 from controller.report.plots import Plot
 from tools.manual import DOCS
+from tools.studies.__main__ import STUDIES
 from tools.studies.study import Study, conduct
 
-PAGES = sorted(page for page in DOCS.glob("studies/*.md") if page.stem != "README")
+PAGES = [DOCS / f"studies/{name}.md" for name in STUDIES]
 
 
 @pytest.mark.timeout(400)
